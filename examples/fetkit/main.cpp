@@ -1,0 +1,71 @@
+/// The fetkit program: parses the command line and hands it to the registered command.
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include <algorithm>
+#include <iostream>
+#include <new>
+
+#include "command.hpp"
+
+namespace {
+
+using program::Command;
+using program::Flag;
+
+void declare(CLI::App& app, const Command& command) {
+    CLI::App* const parser = app.add_subcommand(command.name, command.description);
+    for (const Flag& flag : command.flags) {
+        if (flag.value.empty() && flag.name.starts_with('-')) {
+            parser->add_flag(flag.name, std::as_const(flag.help));
+            continue;
+        }
+        CLI::Option* const option = parser->add_option(flag.name, CLI::callback_t{}, flag.help);
+        option->type_name(flag.value)->required(flag.required);
+        if (flag.repeated) option->expected(1, -1)->allow_extra_args()->take_all();
+    }
+}
+
+program::Arguments arguments_of(const CLI::App& parser, const Command& command) {
+    std::map<std::string, std::vector<std::string>> given;
+    for (const Flag& flag : command.flags) {
+        const CLI::Option* const option = parser.get_option(flag.name);
+        if (option->count() > 0) given[flag.name] = option->results();
+    }
+    return program::Arguments(std::move(given));
+}
+
+int run(int argc, char** argv) {
+    std::vector<Command>& commands = program::commands();
+    std::sort(commands.begin(), commands.end(), [](const Command& a, const Command& b) { return a.name < b.name; });
+    CLI::App app("MOSFET modelling and variability", "fetkit");
+    app.set_version_flag("--version", std::string("fetkit " FETKIT_VERSION " (") + fetkit::instruction_set + ")");
+    app.require_subcommand(1);
+    for (const Command& command : commands) declare(app, command);
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? program::done : program::bad_input;
+    }
+    const CLI::App& parser = *app.get_subcommands().front();
+    const Command& command =
+        *std::find_if(commands.begin(), commands.end(), [&](const Command& c) { return c.name == parser.get_name(); });
+    const int status = command.run(arguments_of(parser, command));
+    if (!std::cout.flush()) throw fetkit::InputError("the result could not be written", "check the disk or the pipe");
+    return status;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    try {
+        return run(argc, argv);
+    } catch (const std::bad_alloc&) {
+        std::cerr << "error: out of memory\n";
+    } catch (const std::exception& error) {
+        std::cerr << "error: " << error.what() << '\n';
+    }
+    return program::bad_input;
+}

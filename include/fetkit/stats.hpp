@@ -1,0 +1,4 @@
+#pragma once
+/// Variation, propagation, Monte Carlo and rare events.
+
+#include <fetkit/stats/evaluator.hpp>
