@@ -1,0 +1,172 @@
+#pragma once
+
+// A deck after reading: flat, with every name in lower case and every number a `Value`. It is plain data and knows no
+// device equation.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <fetkit/io/text.hpp>
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/source.hpp>
+#include <fetkit/spice/value.hpp>
+
+namespace fetkit::inline FETKIT_ISA {
+
+/// One `name=value` of an instance line or a card, in the deck's units: `Netlist::scale` is not applied.
+struct NamedValue {
+    std::string name;
+    Value value;
+    Place place;
+};
+
+/// The value called `name`, or null.
+[[nodiscard]] inline const NamedValue* find_value(const std::vector<NamedValue>& values, std::string_view name) {
+    const auto found = std::find_if(values.begin(), values.end(), [&](const NamedValue& v) { return v.name == name; });
+    return found == values.end() ? nullptr : &*found;
+}
+
+/// A `.model` as one or more elements see it: the chosen bin, with its expressions evaluated.
+struct Card {
+    std::string name;                    ///< With the bin's number, as in `nch.12`.
+    std::string flat_name;               ///< Unique in the netlist; `write_deck` uses it.
+    std::string type;                    ///< `nmos`, `pmos`, `psp103va`, `d`, ...
+    std::vector<NamedValue> parameters;  ///< Each name once. A version such as 3.2.4 is the number 3.24.
+    Place place;
+};
+
+/// Text that is kept for a simulator and never executed: each piece is its `text`, then its `value` if it has one.
+struct TextPiece {
+    std::string text;
+    std::optional<Value> value;
+};
+
+enum class ElementKind : std::uint8_t {
+    resistor,        ///< R: `value` in ohms at the deck's temperature, never zero
+    capacitor,       ///< C: open at DC; `value` is not set
+    inductor,        ///< L: a short at DC; `value` is not set
+    voltage_source,  ///< V: nodes + and -; `value` is the DC voltage
+    current_source,  ///< I: `value` flows from the first node through the source to the second
+    vcvs,            ///< E: nodes +, -, control +, control -; `value` is the gain
+    vccs,            ///< G: the same nodes; `value` in siemens, the current directed as for I
+    mosfet,          ///< M, or N with a PSP card: nodes d, g, s, b; `card` and `parameters`
+    unsupported,     ///< anything else; see `refusal`
+};
+
+struct Element {
+    ElementKind kind = ElementKind::unsupported;
+    char letter = ' ';               ///< The first letter of its line.
+    std::string name;                ///< With the instances that hold it: `x1.x2.m1`.
+    std::vector<std::size_t> nodes;  ///< Indices into `Netlist::nodes`.
+    Value value;
+    std::vector<NamedValue> parameters;  ///< A transistor's instance parameters, each name once, without `m`.
+    double multiplier = 1.0;             ///< Copies in parallel: its own `m` times those of the instances around it.
+    std::optional<std::size_t> card;     ///< Index into `Netlist::cards`.
+    std::string refusal;                 ///< Why it is unsupported, or cannot be written back.
+    std::vector<TextPiece> tail;         ///< The rest of its line for a simulator: a waveform, a capacitance, ...
+    Place place;
+};
+
+/// An X line. Its elements, those of nested instances included, are `elements[first_element, end_element)`.
+struct SubcircuitInstance {
+    std::string name;  ///< `x1.x2`
+    std::string subcircuit;
+    std::vector<std::size_t> nodes;  ///< What its ports are connected to, in order.
+    std::size_t first_element = 0;
+    std::size_t end_element = 0;
+    Place place;
+};
+
+enum class VariableKind : std::uint8_t {
+    global,  ///< One draw a sample: in a top-level `.param` or `.model`.
+    local,   ///< One draw a sample and instance: in a subcircuit or on an instance line.
+};
+
+/// One call of a random function. Whatever its law, it is driven by one standard normal number.
+struct DeckVariable {
+    std::string name;  ///< Unique: `mc_toxe`, `m1.delvto`, `x1.vth0`.
+    VariableKind kind = VariableKind::local;
+    Place place;
+};
+
+/// One `v(node)=value` of a `.nodeset`.
+struct NodeValue {
+    std::size_t node = 0;
+    Value value;
+};
+
+/// An analysis, `.meas`, `.ic` or `.options` line.
+struct Directive {
+    std::string keyword;  ///< `.tran`, `.meas` (also for `.measure`), `.options`, ...
+    std::string name;     ///< What a `.meas` calls its result.
+    std::vector<TextPiece> text;
+    Place place;
+};
+
+struct Netlist {
+    std::string title;
+    std::vector<std::string> nodes = {"0"};  ///< Node 0 is ground; those inside an instance read `x1.mid`.
+    std::vector<Element> elements;
+    std::vector<SubcircuitInstance> instances;
+    std::vector<Card> cards;  ///< Elements that see the same values share one.
+    std::vector<NodeValue> nodesets;
+    std::vector<Directive> directives;
+
+    double temperature = 300.15;          ///< [K]
+    double nominal_temperature = 300.15;  ///< `.option tnom` [K], for cards that give none.
+    double gmin = 1e-12;                  ///< `.option gmin` [S]
+    double scale = 1.0;                   ///< `.option scale`: metres per unit of instance lengths.
+    bool depends_on_temperature = false;  ///< Some value was worked out at `temperature`; read again for another.
+
+    Program program;                             ///< From one standard normal a variable to the slots of all values.
+    std::vector<DeckVariable> variables;         ///< The program's inputs, in order.
+    std::vector<DeckVariable> idle_variables;    ///< Reached, but switched off or without effect on any value.
+    std::vector<DeckVariable> frozen_variables;  ///< Held at nominal by `DeckOptions::vary`.
+
+    std::vector<Diagnostic> warnings;
+    Sources sources;  ///< The files that were read; `sources.locate(place)` is for messages.
+
+    /// The node of that name in any letter case; `gnd` is 0.
+    [[nodiscard]] std::optional<std::size_t> find_node(std::string_view name) const {
+        const std::string lower = detail::to_lower(name);
+        if (lower == "gnd") return 0;
+        const auto found = std::find(nodes.begin(), nodes.end(), lower);
+        if (found == nodes.end()) return std::nullopt;
+        return static_cast<std::size_t>(found - nodes.begin());
+    }
+
+    /// The element called `x1.v1` or, as ngspice has it, `v.x1.v1`, in any letter case.
+    [[nodiscard]] std::optional<std::size_t> find_element(std::string_view name) const {
+        const std::string lower = detail::to_lower(name);
+        for (std::size_t i = 0; i < elements.size(); ++i) {
+            const Element& element = elements[i];
+            if (element.name == lower || element.letter + ("." + element.name) == lower) return i;
+        }
+        return std::nullopt;
+    }
+
+    /// The X instance of that name in any letter case.
+    [[nodiscard]] std::optional<std::size_t> find_instance(std::string_view name) const {
+        const std::string lower = detail::to_lower(name);
+        for (std::size_t i = 0; i < instances.size(); ++i) {
+            if (instances[i].name == lower) return i;
+        }
+        return std::nullopt;
+    }
+
+    /// @throws InputError, by name and place, if `element` cannot be part of a DC solution.
+    void require_supported(const Element& element) const {
+        if (element.kind != ElementKind::unsupported) return;
+        throw InputError(sources.locate(element.place), "'" + element.name + "' is not supported: " + element.refusal,
+                         "build the circuit from M, R, C, L, V, I, E and G elements with plain values");
+    }
+};
+
+}  // namespace fetkit::inline FETKIT_ISA

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+
+namespace fetkit::inline FETKIT_ISA {
+
+/// A position in a deck's files, small enough for every parameter to carry one. `Sources::locate` spells it out.
+struct Place {
+    std::uint32_t file = 0;    ///< From 1; 0 is nowhere.
+    std::uint32_t offset = 0;  ///< [bytes]
+
+    [[nodiscard]] friend bool operator==(const Place&, const Place&) = default;
+};
+
+namespace detail::spice {
+
+/// From `.lib name` to `.endl`.
+struct Section {
+    std::string name;
+    std::uint32_t begin = 0;  ///< [bytes]
+    std::uint32_t end = 0;
+    std::size_t first_statement = 0;
+    std::size_t end_statement = 0;
+};
+
+struct SourceFile {
+    std::filesystem::path path;
+    std::string text;
+    Place included_from;  ///< The first line that asked for it.
+    std::vector<Section> sections;
+};
+
+/// Part of a statement, in lower case.
+struct Token {
+    std::string_view text;
+    Place place;
+
+    [[nodiscard]] Token part(std::size_t from, std::size_t length = std::string_view::npos) const {
+        return {text.substr(from, length), {place.file, place.offset + static_cast<std::uint32_t>(from)}};
+    }
+};
+
+/// A name from a user's file, for a message.
+[[nodiscard]] inline std::string quote(std::string_view name) {
+    constexpr std::size_t longest = 200;
+    return '\'' + std::string(name.substr(0, longest)) + (name.size() > longest ? "...'" : "'");
+}
+
+}  // namespace detail::spice
+
+/// The files behind a netlist, kept for messages. Copies share the text.
+class Sources {
+public:
+    /// File, line, column, the line's text, its library section and the chain of includes.
+    [[nodiscard]] SourceLocation locate(Place place) const {
+        if (place.file == 0 || place.file > files_.size()) return {};
+        const std::string_view text = file(place).text;
+        const std::size_t start = text.substr(0, place.offset).rfind('\n') + 1;  // npos + 1 is 0
+        SourceLocation where{file(place).path.string(), line_of(place), place.offset - start + 1,
+                             std::string(text.substr(start, text.find('\n', start) - start))};
+        for (Place step = place; step.file != 0; step = file(step).included_from) {
+            if (step != place) where.context.push_back("included from " + brief(step));
+            for (const detail::spice::Section& section : file(step).sections) {
+                if (section.begin <= step.offset && step.offset < section.end) {
+                    where.context.push_back("in library section '" + section.name + "'");
+                }
+            }
+        }
+        return where;
+    }
+
+    /// "file:line"
+    [[nodiscard]] std::string brief(Place place) const {
+        if (place.file == 0 || place.file > files_.size()) return {};
+        return file(place).path.string() + ':' + std::to_string(line_of(place));
+    }
+
+    /// The deck, then every file that it includes.
+    [[nodiscard]] std::vector<std::filesystem::path> paths() const {
+        std::vector<std::filesystem::path> all;
+        for (const auto& source : files_) all.push_back(source->path);
+        return all;
+    }
+
+    /// For the reader: adds a file and returns its number.
+    std::uint32_t add(std::shared_ptr<const detail::spice::SourceFile> source) {
+        files_.push_back(std::move(source));
+        return static_cast<std::uint32_t>(files_.size());
+    }
+
+    [[nodiscard]] const detail::spice::SourceFile& file(Place place) const { return *files_[place.file - 1]; }
+
+    /// @throws InputError, always.
+    [[noreturn]] void fail(Place place, std::string cause, std::string remedy) const {
+        throw InputError(locate(place), std::move(cause), std::move(remedy));
+    }
+
+private:
+    [[nodiscard]] std::size_t line_of(Place place) const {
+        const std::string_view before = std::string_view(file(place).text).substr(0, place.offset);
+        std::size_t line = 1;
+        for (std::size_t at = before.find('\n'); at != std::string_view::npos; at = before.find('\n', at + 1)) ++line;
+        return line;
+    }
+
+    std::vector<std::shared_ptr<const detail::spice::SourceFile>> files_;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include <fetkit/numeric/config.hpp>
+
+namespace fetkit::inline FETKIT_ISA {
+
+/// A number of a deck: its nominal value and, if it differs between samples, where a `Program` leaves it.
+struct Value {
+    double nominal = 0.0;    ///< With every random variable at zero.
+    std::int32_t slot = -1;  ///< Negative for a constant.
+
+    [[nodiscard]] bool varies() const { return slot >= 0; }
+    [[nodiscard]] friend bool operator==(const Value&, const Value&) = default;
+};
+
+namespace detail::spice {
+
+// clang-format off
+enum class Op : std::uint8_t {
+    input,  // The first operand's nominal is the index of the input.
+    probe,  // A circuit quantity in a behavioural expression; never left in a finished program.
+    add, subtract, multiply, divide, negate, sqrt, exp, log, abs, min, max, choose,
+    raise,  // `**`, which rounds the exponent of a negative base
+    pow, pwr, modulo, quotient, less, less_equal, greater, greater_equal, equal, unequal, both, either, invert,
+    log10, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh, floor, ceil, truncate, round, sign,
+    uniform,  // a standard normal to the uniform law on (-1, 1)
+};
+// clang-format on
+
+struct Instruction {
+    Op op = Op::input;
+    std::array<Value, 3> operands{};
+};
+
+}  // namespace detail::spice
+
+/// Compiled expressions: straight-line code from inputs to slots, with all constants folded.
+/// `run_program` in <fetkit/spice/program.hpp> runs it.
+struct Program {
+    std::vector<detail::spice::Instruction> instructions;  ///< Instruction i fills slot i, from earlier slots.
+
+    /// Number of slots.
+    [[nodiscard]] std::size_t size() const { return instructions.size(); }
+};
+
+}  // namespace fetkit::inline FETKIT_ISA
