@@ -1,5 +1,8 @@
 #pragma once
 /// Text, tables, instrument files, output files and child processes.
 
+#include <fetkit/io/csv.hpp>
+#include <fetkit/io/iv_curves.hpp>
+#include <fetkit/io/mdm.hpp>
 #include <fetkit/io/output_file.hpp>
 #include <fetkit/io/process.hpp>
