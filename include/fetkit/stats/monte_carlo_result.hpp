@@ -1,0 +1,100 @@
+#pragma once
+/// What a Monte Carlo run gives.
+
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/stats/quantile_sketch.hpp>
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA {
+namespace detail {
+class MonteCarloRun;
+}
+
+struct Histogram {
+    std::vector<double> edges;  ///< Evenly spaced, one more than there are counts.
+    std::vector<std::uint64_t> counts;
+};
+
+/// The distribution of one output over the samples that converged. What too few samples cannot give is NaN.
+class OutputStatistics {
+public:
+    std::string name;
+    double mean = std::numeric_limits<double>::quiet_NaN();
+    double sd = std::numeric_limits<double>::quiet_NaN();
+    /// Of the mean, for independent samples. A Latin hypercube usually does much better.
+    double standard_error = std::numeric_limits<double>::quiet_NaN();
+    double skewness = std::numeric_limits<double>::quiet_NaN();
+    double excess_kurtosis = std::numeric_limits<double>::quiet_NaN();
+    double min = std::numeric_limits<double>::quiet_NaN();
+    double max = std::numeric_limits<double>::quiet_NaN();
+    /// For each variable, the share of the variance that a straight line in its standard normal explains. What the
+    /// shares leave of 1 is due to curvature and interactions.
+    std::vector<double> contributions;
+    /// For each variable, the slope of that line: the change of the output for one sigma.
+    std::vector<double> sensitivities;
+
+    /// The sample quantile for a probability from 0 to 1, interpolated between the sorted samples. No samples are kept,
+    /// so it may be off by 0.2 % of its distance from the middle of the distribution, or from zero if that is near.
+    [[nodiscard]] double quantile(double probability) const {
+        if (!(probability >= 0.0 && probability <= 1.0)) {
+            throw InputError("there is no quantile for the probability " + format_number(probability),
+                             "give a probability from 0 to 1");
+        }
+        if (count_ == 0) return std::numeric_limits<double>::quiet_NaN();
+        const double position = probability * static_cast<double>(count_ - 1);
+        const auto rank = static_cast<std::uint64_t>(position);
+        return std::lerp(sorted(rank), sorted(rank + 1), position - std::floor(position));
+    }
+
+    /// Counts from `min` to `max`, with edges as sharp as quantile() is. Empty if no sample converged.
+    [[nodiscard]] Histogram histogram(std::size_t bins) const {
+        Histogram result;
+        if (count_ == 0 || bins == 0) return result;
+        for (std::size_t i = 0; i <= bins; ++i) {
+            result.edges.push_back(std::lerp(min, max, static_cast<double>(i) / static_cast<double>(bins)));
+        }
+        result.counts = sketch_.counts_below(std::span(result.edges).subspan(1, bins - 1), min, max);
+        result.counts.push_back(count_);
+        for (std::size_t i = bins - 1; i > 0; --i) result.counts[i] -= result.counts[i - 1];
+        return result;
+    }
+
+private:
+    friend class detail::MonteCarloRun;
+
+    [[nodiscard]] double sorted(std::uint64_t rank) const {
+        if (rank + 1 >= count_) return max;
+        return rank == 0 ? min : sketch_.order_statistic(rank, min, max);
+    }
+
+    std::uint64_t count_ = 0;
+    detail::QuantileSketch sketch_;
+};
+
+enum class MonteCarloStatus {
+    not_run,
+    complete,
+    cancelled,  ///< The progress callback asked to stop; the result covers the samples done.
+    running,    ///< Seen only by the progress callback.
+};
+
+struct MonteCarloResult {
+    MonteCarloStatus status = MonteCarloStatus::not_run;
+    std::uint64_t samples = 0;  ///< Evaluated, the unconverged ones included.
+    /// Samples with a NaN or an infinity in any output. They are left out of the statistics of every output.
+    std::uint64_t unconverged = 0;
+    std::vector<std::string> variables;
+    std::vector<OutputStatistics> outputs;
+    std::vector<std::vector<double>> covariance;  ///< Between the outputs.
+};
+
+}  // namespace fetkit::inline FETKIT_ISA
