@@ -167,7 +167,7 @@ inline void write_panel(std::ostream& script, const Panel& panel) {
     constexpr std::array legends{"top right", "top left", "bottom right", "bottom left", "below", "off"};
     script << "set key default; set key Left reverse samplen 2 " << legends.at(static_cast<std::size_t>(panel.legend))
            << "\nset size " << (panel.square ? "ratio -1\n" : "noratio\n")
-           << (panel.frame ? "set border; set tics nomirror; set grid lt 1 lc rgb '#E4E4E4'\n"
+           << (panel.frame ? "set border; set tics; set tics nomirror; set grid lt 1 lc rgb '#E4E4E4'\n"
                            : "unset border; unset tics; unset grid\n");
     write_axis(script, 'x', panel.x, x, false);
     write_axis(script, 'y', panel.y, y, bars && y.low >= 0.0);

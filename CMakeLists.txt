@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS include/fetkit/numeric/config.hpp fetkit_version REGEX "^#define FETKIT_VERSION ")
+string(REGEX MATCH "[0-9.]+" fetkit_version "${fetkit_version}")
+project(fetkit VERSION ${fetkit_version} LANGUAGES CXX
+        DESCRIPTION "MOSFET models, variability and yield in header-only C++20")
+
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED NO_MODULE)
+find_package(Threads REQUIRED)
+
+add_library(fetkit INTERFACE)
+add_library(fetkit::fetkit ALIAS fetkit)
+target_include_directories(fetkit INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(fetkit INTERFACE cxx_std_20)
+target_link_libraries(fetkit INTERFACE Eigen3::Eigen Boost::headers Threads::Threads)
+
+# A project that includes this one gets the target and nothing else.
+if(NOT PROJECT_IS_TOP_LEVEL)
+    return()
+endif()
+
+option(FETKIT_BUILD_EXAMPLES "Build the fetkit program and the examples" ON)
+option(FETKIT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(BUILD_TESTING "Build the tests" ON)
+option(FETKIT_WITH_MPI "Build the fetkit program for mpirun" OFF)
+option(FETKIT_WERROR "Make warnings errors in this project's programs" OFF)
+set(FETKIT_ARCH "" CACHE STRING "CPU that this project's programs are built for, as -march names it")
+
+include(GNUInstallDirs)
+include(.cmake/package.cmake)
+
+if(FETKIT_BUILD_EXAMPLES OR FETKIT_BUILD_BENCHMARKS OR BUILD_TESTING)
+    include(.cmake/programs.cmake)
+endif()
+if(FETKIT_BUILD_EXAMPLES)
+    add_subdirectory(examples)
+endif()
+if(BUILD_TESTING)
+    enable_testing()
+    add_subdirectory(tests)
+endif()
+if(FETKIT_BUILD_BENCHMARKS)
+    add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,11 @@
+find_package(benchmark REQUIRED)
+
+add_custom_target(benchmarks)
+file(GLOB benchmark_sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS benchmark_sources)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(benchmark_${name} ${source})
+    target_link_libraries(benchmark_${name} PRIVATE fetkit_kernels fetkit_support benchmark::benchmark)
+    target_compile_options(benchmark_${name} PRIVATE "${fetkit_fast}")
+    add_dependencies(benchmarks benchmark_${name})
+endforeach()
