@@ -118,6 +118,12 @@ public:
         }
     }
 
+    /// Whether the child has printed more than blank space beyond the lines read. Does not wait.
+    [[nodiscard]] bool has_unread_output() {
+        transfer(Deadline());
+        return result_.output.find_first_not_of(" \t\r\n") != std::string::npos;
+    }
+
     /// Closes standard input once all is sent and waits for the child's end, forcing it at the deadline.
     [[nodiscard]] ProcessResult finish(Deadline deadline) {
         while (!result_.flooded && (output_.is_open() || errors_.is_open() || !has_exited())) {

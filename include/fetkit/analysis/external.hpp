@@ -1,0 +1,126 @@
+#pragma once
+
+// What evaluators in another process share: their options, the journal, and what a failed call means.
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <fetkit/analysis/journal.hpp>
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/stats/evaluator.hpp>
+
+namespace fetkit::inline FETKIT_ISA {
+
+/// A call that crashes, hangs or prints rubbish gives NaN, which Monte Carlo and yield count as an unconverged sample.
+/// If the nominal point fails too, the fault is not the sample's, and the evaluator throws InputError.
+struct ExternalOptions {
+    double timeout = 60.0;            ///< Wall time allowed for one call [s].
+    std::filesystem::path journal{};  ///< If set, finished calls are added to this file and never made again.
+    /// Told why each failed call failed, by one thread at a time.
+    std::function<void(const Diagnostic&)> on_failure{};
+};
+
+namespace detail {
+
+/// The outputs of one call, or why there are none.
+struct Answer {
+    std::vector<double> outputs{};
+    std::optional<Diagnostic> fault{};
+};
+
+/// The end of what a child printed, as lines of a message: printable ASCII only, and a screenful at most.
+[[nodiscard]] inline std::vector<std::string> quoted_lines(std::string_view text) {
+    std::vector<std::string> lines;
+    for (const std::string_view line : split_lines(text)) {
+        std::string shown(trim(line).substr(0, 160));
+        std::replace_if(
+            shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+        if (!shown.empty()) lines.push_back("| " + shown);
+    }
+    constexpr std::ptrdiff_t kept = 12;
+    if (std::ssize(lines) > kept) lines.erase(lines.begin(), lines.end() - kept);
+    return lines;
+}
+
+/// Calls of another process, with the journal before them and the rule for faults behind them. Thread-safe.
+class ExternalCalls {
+public:
+    using Call = std::function<Answer(std::span<const double> point)>;
+
+    /// @param problem  a text that changes whenever the answers would, for the journal
+    ExternalCalls(Call call, std::size_t inputs, std::size_t outputs, std::string_view problem, ExternalOptions options)
+        : call_(std::move(call)), outputs_(outputs), options_(std::move(options)) {
+        if (!(options_.timeout > 0.0)) {
+            throw InputError("timeout = " + format_number(options_.timeout) + " s, but it must be positive",
+                             "give the seconds that one call may take");
+        }
+        if (!options_.journal.empty()) journal_.emplace(options_.journal, problem, inputs, outputs);
+    }
+
+    [[nodiscard]] std::vector<double> operator()(std::span<const double> point) {
+        if (const std::vector<double>* const finished = journal_ ? journal_->find(point) : nullptr) return *finished;
+        Answer answer = call_(point);
+        if (answer.fault) {
+            // Not journalled: after a full disk or too short a timeout, the resumed run should try again.
+            report(*answer.fault, point);
+            return std::vector<double>(outputs_, std::numeric_limits<double>::quiet_NaN());
+        }
+        faults_until_check_ = faults_between_checks;
+        if (journal_) journal_->record(point, answer.outputs);
+        return std::move(answer.outputs);
+    }
+
+private:
+    /// A simulator that stops working halfway, say for want of a licence, must not pass for failing samples.
+    static constexpr int faults_between_checks = 16;
+
+    void report(const Diagnostic& fault, std::span<const double> point) {
+        const std::scoped_lock lock(reporting_);
+        const std::vector<double> nominal(point.size(), 0.0);
+        if (!broken_ && std::equal(point.begin(), point.end(), nominal.begin())) broken_ = fault;
+        if (!broken_ && --faults_until_check_ <= 0) {
+            broken_ = call_(nominal).fault;
+            faults_until_check_ = faults_between_checks;
+        }
+        if (broken_) throw InputError(broken_->where, "at the nominal point, " + broken_->cause, broken_->remedy);
+        if (options_.on_failure) options_.on_failure(fault);
+    }
+
+    Call call_;
+    std::size_t outputs_;
+    ExternalOptions options_;
+    std::optional<Journal> journal_;
+    std::atomic<int> faults_until_check_ = 0;
+    std::mutex reporting_;
+    std::optional<Diagnostic> broken_;
+};
+
+/// A costly evaluator from a thread-safe function of one point.
+[[nodiscard]] inline Evaluator pointwise_evaluator(std::vector<std::string> variables, std::vector<std::string> outputs,
+                                                   std::function<std::vector<double>(std::span<const double>)> call) {
+    Evaluator::Worker worker = [call = std::move(call)](Batch<const double> points, Batch<double> results) {
+        std::vector<double> point(points.columns);
+        for (std::size_t sample = 0; sample < points.samples; ++sample) {
+            for (std::size_t i = 0; i < point.size(); ++i) point[i] = points(sample, i);
+            const std::vector<double> values = call(point);
+            for (std::size_t i = 0; i < values.size(); ++i) results(sample, i) = values[i];
+        }
+    };
+    return {std::move(variables), std::move(outputs), [worker = std::move(worker)] { return worker; }, Cost::costly};
+}
+
+}  // namespace detail
+}  // namespace fetkit::inline FETKIT_ISA
