@@ -57,6 +57,11 @@ struct Token {
     return '\'' + std::string(name.substr(0, longest)) + (name.size() > longest ? "...'" : "'");
 }
 
+/// `v.x1.v1`: how ngspice names an element of a subcircuit, and how it is written back.
+[[nodiscard]] inline std::string simulator_name(char letter, const std::string& flat_name) {
+    return flat_name.starts_with(letter) ? flat_name : std::string{letter, '.'} + flat_name;
+}
+
 }  // namespace detail::spice
 
 /// The files behind a netlist, kept for messages. Copies share the text.

@@ -16,6 +16,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/operations.hpp>
+#include <fetkit/spice/options.hpp>
 
 namespace fetkit::inline FETKIT_ISA {
 namespace detail::spice {
@@ -118,6 +119,32 @@ inline void drop_idle_variables(Netlist& netlist) {
     detail::spice::for_each_value(netlist, renumber);
     netlist.program = std::move(kept);
     netlist.variables = std::move(variables);
+}
+
+/// Holds the variables that `vary` rules out at nominal and moves them to `frozen_variables`. Like
+/// `drop_idle_variables`, it renumbers the slots.
+inline void narrow_variation(Netlist& netlist, Vary vary) {
+    if (vary == Vary::both) return;
+    std::vector<Value> folded;
+    const auto refold = [&](Value value) { return value.varies() ? folded[detail::spice::slot_of(value)] : value; };
+    Program program;
+    std::vector<DeckVariable> variables;
+    for (const detail::spice::Instruction& instruction : netlist.program.instructions) {
+        const auto& operands = instruction.operands;
+        if (instruction.op != detail::spice::Op::input) {
+            folded.push_back(detail::spice::emit(program, instruction.op, refold(operands[0]), refold(operands[1]),
+                                                 refold(operands[2])));
+            continue;
+        }
+        DeckVariable& variable = netlist.variables[detail::spice::input_index(instruction)];
+        const bool kept = vary == (variable.kind == VariableKind::global ? Vary::global : Vary::local);
+        folded.push_back(kept ? detail::spice::emit_input(program, instruction.op, variables.size(), 0.0) : Value{});
+        (kept ? variables : netlist.frozen_variables).push_back(std::move(variable));
+    }
+    detail::spice::for_each_value(netlist, [&](Value& value) { value = refold(value); });
+    netlist.program = std::move(program);
+    netlist.variables = std::move(variables);
+    drop_idle_variables(netlist);
 }
 
 }  // namespace fetkit::inline FETKIT_ISA
