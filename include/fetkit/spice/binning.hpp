@@ -27,12 +27,8 @@ public:
         l_ = nominal("l", NAN);
         w_ = nominal("w", NAN);
         fingers_ = nominal("wnflag", reading.bin_by_finger ? 1.0 : 0.0) != 0.0 ? nominal("nf", 1.0) : 1.0;
-        // The size was typed on the outermost X line of a chain of wrappers that hand `w` down.
-        place_ = element.place;
-        for (const Scope* wrapper = &scope; wrapper->parent != nullptr && wrapper->defines("w");
-             wrapper = wrapper->parent) {
-            place_ = wrapper->place;
-        }
+        const bool wrapped = scope.parent != nullptr && scope.defines("w");
+        place_ = wrapped ? scope.outermost_with("w").place : element.place;
     }
 
     [[nodiscard]] Statement& choose() {

@@ -152,6 +152,7 @@ private:
                 netlist_.nominal_temperature = temperature(top, field.value);
             } else if (name == "gmin") {
                 netlist_.gmin = positive(top, field, true);
+                netlist_.gmin_given = true;
             } else if (name == "wnflag") {
                 reading_.bin_by_finger = positive(top, field, true) != 0.0;
             } else if (is_one_of(name, {"defl", "defw", "defad", "defas", "defm", "scalm", "rshunt", "gshunt"})) {

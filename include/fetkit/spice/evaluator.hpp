@@ -179,7 +179,9 @@ private:
         }
         if (itself) {
             reading_.fail(name.place, "the parameter " + subject() + " depends on itself",
-                          "a later .param replaces an earlier one and cannot build on it; use two names");
+                          context_.scope->parent == nullptr
+                              ? "a later .param replaces an earlier one and cannot build on it; use two names"
+                              : "give it a value on the X line, or define it outside the subcircuit");
         }
         std::vector<std::string_view> names;
         for (const Scope* scope = context_.scope; scope != nullptr; scope = scope->parent) {

@@ -194,10 +194,18 @@ private:
         const std::size_t index = netlist_.instances.size();
         netlist_.instances.push_back(line.bind(scope));
         netlist_.instances[index].first_element = netlist_.elements.size();
-        activate(scope, *line.subcircuit().body);
-        read_scope(scope);
+        try {
+            activate(scope, *line.subcircuit().body);
+            read_scope(scope);
+            line.report_dropped(scope);
+        } catch (const InputError& error) {
+            // A fault in a library's line is mostly caused by what the instance passed to it.
+            Diagnostic fault = error.diagnostic();
+            fault.where.context.push_back("in instance " + quote(statement.fields().front().value.text) + " at " +
+                                          netlist_.sources.brief(scope.place));
+            throw InputError(std::move(fault));
+        }
         netlist_.instances[index].end_element = netlist_.elements.size();
-        line.report_dropped(scope);
         for (const std::string_view random : scope.definitions->random_parameters) {
             if (scope.bindings.contains(random)) continue;
             const Place place = scope.definitions->parameters.at(random).name.place;

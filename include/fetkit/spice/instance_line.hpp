@@ -145,8 +145,10 @@ private:
                           "connect these, in order:" + names.substr(0, 1000));
         }
         std::vector<std::size_t> indices;
+        const bool detached = name_ == to_lower(reading_.options.detach);
         for (std::size_t i = 0; i < ports.size(); ++i) {
-            const std::string node = reading_.flat_node(outer_, nodes_[i].text);
+            const std::string node =
+                detached ? scope.prefix + std::string(ports[i].text) : reading_.flat_node(outer_, nodes_[i].text);
             scope.ports.try_emplace(ports[i].text, node);
             if (const std::string inside = reading_.flat_node(scope, ports[i].text); inside != node) {
                 reading_.warn(nodes_[i].place, "port",

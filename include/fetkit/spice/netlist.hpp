@@ -122,6 +122,7 @@ struct Netlist {
     double temperature = 300.15;          ///< [K]
     double nominal_temperature = 300.15;  ///< `.option tnom` [K], for cards that give none.
     double gmin = 1e-12;                  ///< `.option gmin` [S]
+    bool gmin_given = false;              ///< Whether the deck says so, or it is the default.
     double scale = 1.0;                   ///< `.option scale`: metres per unit of instance lengths.
     bool depends_on_temperature = false;  ///< Some value was worked out at `temperature`; read again for another.
 

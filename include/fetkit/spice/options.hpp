@@ -35,6 +35,9 @@ struct DeckOptions {
     std::optional<double> temperature{};  ///< Replaces `.temp` [K].
     Vary vary = Vary::both;
     DeckLimits limits{};
+    /// An X instance that gets a node of its own at each port, so that its terminals can be driven one by one even
+    /// where the deck ties them together.
+    std::string detach{};
 };
 
 }  // namespace fetkit::inline FETKIT_ISA

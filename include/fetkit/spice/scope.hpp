@@ -59,6 +59,17 @@ struct Scope {
         return scope;
     }
 
+    /// The outermost of the wrappers, from this one out, that all have a parameter `name`: where its value was typed.
+    [[nodiscard]] const Scope& outermost_with(std::string_view name) const {
+        const Scope* scope = this;
+        while (scope->parent != nullptr && scope->parent->parent != nullptr && scope->parent->defines(name))
+            scope = scope->parent;
+        return *scope;
+    }
+
+    /// `x1.x2`
+    [[nodiscard]] std::string name() const { return prefix.substr(0, prefix.size() - 1); }
+
     /// What to call a random variable in `owner`, an element or model of this scope. A wrapper round one transistor
     /// stands for it: `x1.vth0`, not `x1.nch.vth0`.
     [[nodiscard]] std::string label(std::string_view owner) const {

@@ -53,9 +53,9 @@ inline void compare_m_with_mult(const ElementLine& line) {
     const double mult = line.evaluator("mult").parameter_of(scope, declared->second.name).nominal;
     const double copies = line.element.multiplier;
     if (std::abs(mult - copies) <= 1e-9 * copies) return;
-    line.reading.warn(scope.place, "mult",
-                      quote(scope.prefix.substr(0, scope.prefix.size() - 1)) + " has m = " + format_number(copies) +
-                          " but mult = " + format_number(mult) +
+    const Scope& typed = scope.outermost_with("mult");
+    line.reading.warn(typed.place, "mult",
+                      quote(typed.name()) + " has m = " + format_number(copies) + " but mult = " + format_number(mult) +
                           ": m multiplies the current, and mult only narrows the mismatch",
                       "for devices in parallel give both the same value");
 }
