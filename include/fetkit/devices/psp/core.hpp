@@ -96,18 +96,18 @@ template <Real P, Holds<P> T>
 
 template <Real P, Holds<P> T>
 [[nodiscard]] fetkit::psp::Channel<T> core_channel(const CorePrepared<P>& core, const Oriented<T>& bias) {
-    constexpr int corrections = 2;
+    constexpr Accuracy accuracy{.corrections = 2, .series_below = 1e-4};  // Both good to about 1e-11.
     const P& thermal = core.substrate.thermal_voltage;
     const bool holes = core.polarity < 0.0;
     const Equation<T> equation = source_equation(core, bias);
-    const Surface<T> source = surface_at(equation, solve(equation, corrections));
+    const Surface<T> source = surface_at(equation, solve(equation, accuracy.corrections));
     T vds = bias.vds;
     if (core.limited) {
         const Sheet<T> sheet = sheet_at(equation, source, thermal, 1.0);
         const T vdsat = saturation_voltage(equation, source, sheet, thermal, core.theta, holes);
         vds = limited_drain_voltage(vds, vdsat, core.sharpness);
     }
-    const Midpoint<T> midpoint = midpoint_of(equation, source, vds / thermal, corrections);
+    const Midpoint<T> midpoint = midpoint_of(equation, source, vds / thermal, accuracy);
     const Sheet<T> middle = sheet_at(equation, midpoint.surface, thermal, 1.0);
     const T rise = midpoint.rise * thermal;
     const Saturation<T> saturation = saturation_of(core.theta, rise, holes);

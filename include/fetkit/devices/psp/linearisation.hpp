@@ -35,15 +35,20 @@ template <Real T>
     return linear * (1.0 + linear * (quadratic + linear * cubic));
 }
 
-/// u at the drain less u at the source. Below 1e-4 the difference of two roots would lose digits, and the series is
-/// exact to 1e-12. Its higher derivatives are as good only where no drain voltage can raise u further than that.
+/// How closely the two ends of the channel are solved.
+struct Accuracy {
+    int corrections;
+    double series_below;  ///< A smaller rise comes from small_rise, because the difference of two roots loses digits.
+};
+
+/// u at the drain less u at the source. The series gives the derivatives too only where no drain voltage can raise u
+/// beyond its range: elsewhere its third derivative would be too rough.
 template <Real T>
-[[nodiscard]] T potential_rise(const Equation<T>& drain, const Surface<T>& source, const T& lost, int corrections) {
-    const Primal<T> electrons = primal(drain.body_squared) * primal(source.inversion);
-    const Primal<T> limit = 2e-4 * (primal(drain.drive) - primal(source.potential));
-    const Mask<T> weak = electrons < limit;
-    const Mask<T> small = electrons * primal(lost) < limit;
-    const T difference = all(weak) ? T(0.0) : solve(drain, corrections) - source.potential;
+[[nodiscard]] T potential_rise(const Equation<T>& drain, const Surface<T>& source, const T& lost, Accuracy accuracy) {
+    const Mask<T> weak = primal(drain.body_squared) * primal(source.inversion) <
+                         2.0 * accuracy.series_below * (primal(drain.drive) - primal(source.potential));
+    const T difference = all(weak) ? T(0.0) : solve(drain, accuracy.corrections) - source.potential;
+    const Mask<T> small = weak || (primal(difference) < accuracy.series_below && !has_no_channel(drain));
     if (!any(small)) return difference;
     const T series = small_rise(drain, source, lost);
     return select(weak, series, select(small, (difference - primal(difference)) + primal(series), difference));
@@ -60,13 +65,13 @@ struct Midpoint {
 /// @param drain_bias  the drain's quasi-Fermi potential above the source's, in thermal voltages; not negative
 template <Real T>
 [[nodiscard]] Midpoint<T> midpoint_of(const Equation<T>& equation, const Surface<T>& source, const T& drain_bias,
-                                      int corrections) {
+                                      Accuracy accuracy) {
     const T kept = exp(-drain_bias);
     const Mask<T> cancels = primal(drain_bias) < 1e-3;
     const T lost = any(cancels) ? select(cancels, -expm1(-drain_bias), 1.0 - kept) : 1.0 - kept;
     const Equation<T> drain{equation.drive, equation.body, equation.body_squared, equation.barrier + drain_bias,
                             equation.minority * kept};
-    const T rise = potential_rise(drain, source, lost, corrections);
+    const T rise = potential_rise(drain, source, lost, accuracy);
     const T u = source.potential + 0.5 * rise;
     const T depletion = depletion_term(u);
     const T mean_inversion = 0.5 * (source.inversion + inversion_term<Chi::psp>(drain, source.potential + rise));

@@ -1,0 +1,53 @@
+#pragma once
+/// The names of PSP 103.6 that are outside its table here.
+
+#include <fetkit/model/concepts.hpp>
+#include <fetkit/numeric/config.hpp>
+
+#include <string_view>
+
+namespace fetkit::inline FETKIT_ISA::detail::psp {
+
+/// Whether `name` is a word of a list in which every word has a blank on both sides.
+[[nodiscard]] inline bool listed(std::string_view name, std::string_view list) {
+    for (auto at = list.find(name, 1); !name.empty() && at != std::string_view::npos; at = list.find(name, at + 1)) {
+        if (list[at - 1] == ' ' && list.substr(at + name.size()).starts_with(' ')) return true;
+    }
+    return false;
+}
+
+/// Each of these turns on an effect that is not implemented: switches, stress, well proximity and self-heating.
+inline constexpr std::string_view unsupported_names =
+    " swjunasym swnud swedge swdelvtac swjunexp sa sb sc sca scb scc rtho rthw1 ";
+
+/// These act only through one of the above, or not on DC currents and quasi-static charges.
+inline constexpr std::string_view inert_names =
+    // Labels, safe-area warnings, the non-quasi-static model and noise
+    " level lmin lmax wmin wmax jw swsoa vgs_max vgd_max vgb_max vds_max vdb_max vsb_max swnqs munqso"
+    " swign fnto fntexcl nfalw nfblw nfclw efo lintnoi alpnoi"
+    // swnud and swdelvtac
+    " gfacnudo gfacnudl gfacnudlexp gfacnudw gfacnudlw vsbnudo dvsbnudo facneffaco facneffacl facneffacw facneffaclw"
+    " delvtaco delvtacl delvtaclexp delvtacw delvtaclw"
+    // swedge
+    " wedge wedgew vfbedgeo stvfbedgeo stvfbedgel stvfbedgew stvfbedgelw dphibedgeo dphibedgel dphibedgelexp"
+    " dphibedgew dphibedgelw nsubedgeo nsubedgel nsubedgelexp nsubedgew nsubedgelw ctedgeo ctedgel ctedgelexp fbetedge"
+    " lpedge betedgew stbetedgeo stbetedgel stbetedgew stbetedgelw psceedgel psceedgelexp psceedgew pscebedgeo"
+    " pscededgeo cfedgel cfedgelexp cfedgew cfdedgeo cfbedgeo fntedgeo nfaedgelw nfbedgelw nfcedgelw efedgeo"
+    " delvtoedge factuoedge"
+    // Stress and well proximity
+    " sd saref sbref wlod kuo kvsat tkuo lkuo wkuo pkuo llodkuo wlodkuo kvtho lkvtho wkvtho pkvtho llodvth wlodvth"
+    " stetao lodetao scref web wec kvthoweo kvthowel kvthowew kvthowelw kuoweo kuowel kuowew kuowelw"
+    // swjunexp and swjunasym
+    " vjunref fjunq vjunrefd fjunqd toxovdo lovd novdo igovdw agidldw bgidldo stbgidldo cgidldo cfrdw rshd"
+    " cjorbotd cjorstid cjorgatd vbirbotd vbirstid vbirgatd pbotd pstid pgatd phigbotd phigstid phiggatd idsatrbotd"
+    " idsatrstid idsatrgatd csrhbotd csrhstid csrhgatd xjunstid xjungatd ctatbotd ctatstid ctatgatd mefftatbotd"
+    " mefftatstid mefftatgatd cbbtbotd cbbtstid cbbtgatd fbbtrbotd fbbtrstid fbbtrgatd stfbbtbotd stfbbtstid"
+    " stfbbtgatd vbrbotd vbrstid vbrgatd pbrbotd pbrstid pbrgatd ";
+
+[[nodiscard]] inline ForeignName foreign_name(std::string_view name) {
+    if (name == "trise") return {ForeignName::Kind::alias, "dta"};
+    if (listed(name, unsupported_names)) return {ForeignName::Kind::unsupported};
+    return {listed(name, inert_names) ? ForeignName::Kind::inert : ForeignName::Kind::unknown};
+}
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::psp

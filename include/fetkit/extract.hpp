@@ -1,0 +1,4 @@
+#pragma once
+/// Parameters from data.
+
+#include <fetkit/extract/retrograde.hpp>
