@@ -95,6 +95,10 @@ inline void check_bsim4_values(const Bsim4Card<double>& card, const Values<doubl
     if (card.option("igcmod") != 0) {
         findings.require_positive("nigc", card["nigc"]);
         findings.require_positive("poxedge", card["poxedge"]);
+        if (!card.given("pigcd") && card.version >= 470) {
+            findings.warn("igcmod", "pigcd is not given, and BSIM4's own formula for it diverges near threshold",
+                          "add pigcd to the card; 1 is usual");
+        }
     }
     if (card.option("igbmod") != 0) {
         findings.require_positive("nigbacc", card["nigbacc"]);

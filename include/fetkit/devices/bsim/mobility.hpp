@@ -34,7 +34,8 @@ struct Mobility {
     P per_threshold_charge;  ///< 1 / vgsteff at threshold [1/V], for CoulombLaw::by_charge.
     FieldLaw field_law;
     CoulombLaw coulomb_law;
-    bool follows_threshold;
+    bool follows_threshold;  ///< The field does, rather than the offset.
+    bool coulomb_follows_threshold;
 };
 
 template <Real P>
@@ -73,6 +74,7 @@ template <Real P, class Schema>
     c.coulomb_law = mode == 3            ? CoulombLaw::by_charge
                     : card.version < 460 ? CoulombLaw::by_field
                                          : CoulombLaw::by_threshold;
+    c.coulomb_follows_threshold = mode <= 2;
     c.ucs = max(v.ucs, 0.0);
     c.ud = mode == 3 ? v.ud : v.ud * square(v.stack.tox);
     if (mode == 2 && card.version < 460) c.ud *= square(v.stack.tox);  // That version divides by it twice.
@@ -86,7 +88,7 @@ template <Real P, Holds<P> T>
         return along<P>(
             vgsteff, [&](const auto& v) { return c.ud * exp(-c.ucs * log(0.5 + 0.5 * c.per_threshold_charge * v)); });
     }
-    const T level = c.follows_threshold ? vth : T(c.offset);
+    const T level = c.coulomb_follows_threshold ? vth : T(c.offset);
     return c.ud * square(level / (vgsteff + 2.0 * sqrt(square(level) + 1e-4)));
 }
 

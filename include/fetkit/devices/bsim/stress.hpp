@@ -12,7 +12,7 @@ namespace fetkit::inline FETKIT_ISA::detail::bsim {
 /// From one finger to the next [m].
 template <Real P, class Schema>
 [[nodiscard]] P finger_spacing(const Card<P, Schema>& card) {
-    return card.value_or("sd", card.version >= 460 ? 2.0 * card["dmcg"] : P(0.0));
+    return card.value_or("sd", 2.0 * card["dmcg"]);
 }
 
 /// The lanes whose instance line gives all the distances that stress needs.
