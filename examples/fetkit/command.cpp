@@ -37,15 +37,21 @@ double Arguments::number(const std::string& flag, double fallback) const {
     return has(flag) ? parse_number(flag, text(flag)) : fallback;
 }
 
-std::vector<double> Arguments::numbers(const std::string& flag) const {
-    std::vector<double> values;
-    for (const std::string& list : texts(flag)) {
-        for (std::size_t start = 0; start <= list.size();) {
-            const std::size_t end = std::min(list.find(',', start), list.size());
-            values.push_back(parse_number(flag, list.substr(start, end - start)));
+std::vector<std::string> Arguments::list(const std::string& flag) const {
+    std::vector<std::string> items;
+    for (const std::string& joined : texts(flag)) {
+        for (std::size_t start = 0; start <= joined.size();) {
+            const std::size_t end = std::min(joined.find(',', start), joined.size());
+            items.emplace_back(fetkit::detail::trim(joined.substr(start, end - start)));
             start = end + 1;
         }
     }
+    return items;
+}
+
+std::vector<double> Arguments::numbers(const std::string& flag) const {
+    std::vector<double> values;
+    for (const std::string& item : list(flag)) values.push_back(parse_number(flag, item));
     return values;
 }
 

@@ -32,9 +32,10 @@ public:
     [[nodiscard]] bool has(const std::string& flag) const;
     [[nodiscard]] std::vector<std::string> texts(const std::string& flag) const;
     [[nodiscard]] std::string text(const std::string& flag, const std::string& fallback = "") const;
+    /// Every value of the flag, split at commas.
+    [[nodiscard]] std::vector<std::string> list(const std::string& flag) const;
     /// SPICE suffixes are understood in all numbers.
     [[nodiscard]] double number(const std::string& flag, double fallback = 0.0) const;
-    /// Every value of the flag, split at commas.
     [[nodiscard]] std::vector<double> numbers(const std::string& flag) const;
     /// A whole number, not negative: 1000, 1e6 or 10k.
     [[nodiscard]] std::size_t count(const std::string& flag, std::size_t fallback = 0) const;

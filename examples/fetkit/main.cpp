@@ -5,6 +5,7 @@
 #include <CLI/Formatter.hpp>
 
 #include <algorithm>
+#include <filesystem>
 #include <iostream>
 #include <new>
 
@@ -37,6 +38,18 @@ program::Arguments arguments_of(const CLI::App& parser, const Command& command) 
     return program::Arguments(std::move(given));
 }
 
+/// What runs with no arguments: the bundled cell, which lies beside the program in the build tree and when installed.
+std::vector<std::string> demonstration(const char* invoked_as) {
+    std::error_code unknown;
+    std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", unknown);
+    if (unknown) self = std::filesystem::absolute(invoked_as);
+    const std::string deck = (self.parent_path().parent_path() / "share/fetkit/decks/sram6t.cir").string();
+    const std::string spec = "read_snm > 60m";
+    std::cerr << "A 6T SRAM cell on illustrative 65 nm cards; --help lists the commands.\n  fetkit yield " << deck
+              << " --spec '" << spec << "' --cells 1Meg\n";
+    return {"yield", deck, "--spec", spec, "--cells", "1Meg"};
+}
+
 int run(int argc, char** argv) {
     std::vector<Command>& commands = program::commands();
     std::sort(commands.begin(), commands.end(), [](const Command& a, const Command& b) { return a.name < b.name; });
@@ -44,8 +57,10 @@ int run(int argc, char** argv) {
     app.set_version_flag("--version", std::string("fetkit " FETKIT_VERSION " (") + fetkit::instruction_set + ")");
     app.require_subcommand(1);
     for (const Command& command : commands) declare(app, command);
+    const std::vector<std::string> words =
+        argc == 1 ? demonstration(argv[0]) : std::vector<std::string>(argv + 1, argv + argc);
     try {
-        app.parse(argc, argv);
+        app.parse(std::vector(words.rbegin(), words.rend()));
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? program::done : program::bad_input;
     }

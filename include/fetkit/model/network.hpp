@@ -182,12 +182,17 @@ template <Real T>
     return largest;
 }
 
+/// The share of a step of this size to take: internal nodes move by at most half a volt at a time.
+template <Real T>
+[[nodiscard]] T internal_damping(const T& size) {
+    return any(size > 0.5) ? select(size > 0.5, 0.5 / size, 1.0) : T(1.0);
+}
+
 /// Newton's method on the internal voltages. `branches_at(u)` gives the model's BranchCurrents.
 template <Real T, Real P, class Branches>
 [[nodiscard]] OperatingPoint<T> solve_network(const Branches& branches_at, const Resistors<P>& resistors,
                                               double polarity, const Bias<T>& bias) {
     constexpr double tolerance = 1e-10;   // [V] Currents then err by its square, and slopes by 4e-9 at 300 K.
-    constexpr double longest_step = 0.5;  // [V]
     constexpr int most_iterations = 200;  // A junction far in forward bias comes down one thermal voltage a step.
     const PortVoltages<T> ports{polarity * (bias.vg - bias.vs), polarity * (bias.vd - bias.vs),
                                 polarity * (bias.vb - bias.vs)};
@@ -199,7 +204,7 @@ template <Real T, Real P, class Branches>
         InternalStep<T> step = internal_step(branches, resistors, u, ports);
         const Primal<T> size = largest_step(step);
         const Mask<T> moving = size > tolerance;
-        const Primal<T> damping = select(size > longest_step, longest_step / size, 1.0);
+        const Primal<T> damping = internal_damping(size);
         for (std::size_t i = 0; i < 5; ++i) u[i] += step[i].value * damping;
         if (iteration >= most_iterations) {
             for (Dual<T, 3>& s : step) s = s * select(moving, std::numeric_limits<double>::quiet_NaN(), 1.0);

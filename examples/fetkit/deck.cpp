@@ -1,0 +1,110 @@
+#include "deck.hpp"
+
+#include <fetkit/circuit/sram_margins.hpp>
+#include <fetkit/spice/expression.hpp>
+#include <fetkit/spice/read.hpp>
+
+#include <algorithm>
+#include <array>
+
+namespace program {
+namespace deck_input {
+
+fetkit::Vary vary(const Arguments& arguments) {
+    const std::string kind = fetkit::detail::to_lower(arguments.text("--vary", "both"));
+    if (kind == "global") return fetkit::Vary::global;
+    if (kind == "local") return fetkit::Vary::local;
+    if (kind == "both") return fetkit::Vary::both;
+    throw fetkit::InputError("--vary: '" + kind + "' is not a kind of variation", "use global, local or both");
+}
+
+fetkit::CellNodes cell(const Arguments& arguments) {
+    fetkit::CellNodes nodes;
+    const std::array<std::pair<std::string, std::string*>, 5> roles{
+        {{"q", &nodes.q}, {"qb", &nodes.qb}, {"bl", &nodes.bl}, {"blb", &nodes.blb}, {"wl", &nodes.wl}}};
+    const std::vector<std::string> items = arguments.list("--cell");
+    for (std::size_t i = 0; i < items.size(); ++i) {
+        const std::size_t equals = items[i].find('=');
+        const bool in_order = equals == std::string::npos;
+        const std::string role = fetkit::detail::to_lower(items[i].substr(0, equals));
+        const auto* const named =
+            std::find_if(roles.begin(), roles.end(), [&](const auto& r) { return r.first == role; });
+        if (in_order ? items.size() != roles.size() : named == roles.end()) {
+            throw fetkit::InputError("--cell: '" + items[i] + "' does not name a node of the cell",
+                                     "give five nodes in the order q,qb,bl,blb,wl, or some as q=n1,qb=n2");
+        }
+        *(in_order ? roles[i].second : named->second) = in_order ? items[i] : items[i].substr(equals + 1);
+    }
+    return nodes;
+}
+
+/// The N and the P coefficient, from per-micrometre units to SI.
+std::array<double, 2> pelgrom(const Arguments& arguments, const std::string& flag) {
+    const std::vector<double> values = arguments.numbers(flag);
+    if (values.empty()) return {};
+    const auto plausible = [](double value) { return value == 0.0 || (value >= 1e-6 && value < 0.2); };
+    if (values.size() > 2 || !plausible(values.front()) || !plausible(values.back())) {
+        throw fetkit::InputError(
+            flag + ": '" + arguments.text(flag) + "' is not one or two coefficients from 1e-6 to 0.2",
+            "2.5 mV um is --avt 2.5m, and 1 % um is --abeta 0.01; give N,P if they differ");
+    }
+    if (vary(arguments) == fetkit::Vary::global) return {};
+    return {values.front() * 1e-6, values.back() * 1e-6};
+}
+
+}  // namespace deck_input
+
+std::vector<Flag> deck_flags(bool deck_required, const std::vector<Flag>& more) {
+    std::vector<Flag> all{{"DECK", "FILE", "SPICE deck", deck_required}, flags::set(), flags::temperature()};
+    all.insert(all.end(), more.begin(), more.end());
+    return all;
+}
+
+std::vector<Flag> circuit_flags(bool deck_required, const std::vector<Flag>& more) {
+    std::vector<Flag> all =
+        deck_flags(deck_required,
+                   {{"--cell", "Q,QB,BL,BLB,WL", "The deck's names for the SRAM cell's nodes; or some, as q=n1,qb=n2"},
+                    {"--vary", "KIND", "Keep only the deck's global or local variation"},
+                    {"--avt", "N[,P]", "Add threshold mismatch of this over sqrt(W L), in V um: 2.5m"},
+                    {"--abeta", "N[,P]", "Add relative gain mismatch of this over sqrt(W L), in um: 0.01"}});
+    all.insert(all.end(), more.begin(), more.end());
+    return all;
+}
+
+fetkit::DeckOptions deck_options(const Arguments& arguments) {
+    return {.set = arguments.assignments("--set"),
+            .temperature = arguments.temperature(),
+            .vary = deck_input::vary(arguments)};
+}
+
+fetkit::CircuitOptions circuit_options(const Arguments& arguments) {
+    const std::array<double, 2> a_vt = deck_input::pelgrom(arguments, "--avt");
+    const std::array<double, 2> a_beta = deck_input::pelgrom(arguments, "--abeta");
+    return {deck_input::cell(arguments), {a_vt[0], a_beta[0]}, {a_vt[1], a_beta[1]}};
+}
+
+fetkit::Circuit load_circuit(const Arguments& arguments) {
+    fetkit::Circuit circuit(fetkit::read_deck(arguments.text("DECK"), deck_options(arguments)),
+                            circuit_options(arguments));
+    warn(circuit.warnings());
+    return circuit;
+}
+
+std::vector<std::filesystem::path> input_files(const Arguments& arguments, const fetkit::Netlist& netlist) {
+    std::vector<std::filesystem::path> files = netlist.sources.paths();
+    for (const char* const flag : {"--bias", "--overrides", "--journal"}) {
+        if (arguments.has(flag)) files.emplace_back(arguments.text(flag));
+    }
+    return files;
+}
+
+std::string unit_of(const std::string& measure) {
+    const fetkit::Expression expression(measure);
+    if (expression.probes().size() != 1 || expression.size() != 1) return "";
+    const fetkit::Probe& probe = expression.probes().front();
+    if (probe.kind != fetkit::Probe::Kind::name) return probe.kind == fetkit::Probe::Kind::current ? "A" : "V";
+    if (probe.first.starts_with("read_current")) return "A";
+    return fetkit::detail::find_cell_measure(probe.first) != nullptr ? "V" : "";
+}
+
+}  // namespace program

@@ -1,0 +1,33 @@
+#pragma once
+/// The flags with which commands load a deck.
+
+#include <fetkit/circuit/circuit.hpp>
+#include <fetkit/spice/options.hpp>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "command.hpp"
+
+namespace program {
+
+/// DECK, --set and --temp, then `more`.
+[[nodiscard]] std::vector<Flag> deck_flags(bool deck_required, const std::vector<Flag>& more);
+/// Those, --cell and the flags that choose the variation, then `more`.
+[[nodiscard]] std::vector<Flag> circuit_flags(bool deck_required, const std::vector<Flag>& more);
+
+[[nodiscard]] fetkit::DeckOptions deck_options(const Arguments& arguments);
+[[nodiscard]] fetkit::CircuitOptions circuit_options(const Arguments& arguments);
+
+/// Reads DECK and prints its warnings.
+[[nodiscard]] fetkit::Circuit load_circuit(const Arguments& arguments);
+
+/// The files that a run has read, and that no output may replace.
+[[nodiscard]] std::vector<std::filesystem::path> input_files(const Arguments& arguments,
+                                                             const fetkit::Netlist& netlist);
+
+/// "V" or "A" for a measure that is a single voltage, current or margin; else empty.
+[[nodiscard]] std::string unit_of(const std::string& measure);
+
+}  // namespace program

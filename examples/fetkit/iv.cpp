@@ -1,0 +1,132 @@
+/// fetkit iv: currents and conductances of one instance of a deck over a grid or a file of biases.
+
+#include <fetkit/circuit/isolated_device.hpp>
+
+#include <iostream>
+#include <map>
+#include <set>
+
+#include "command.hpp"
+#include "deck.hpp"
+#include "iv_grid.hpp"
+#include "iv_table.hpp"
+
+namespace program::iv {
+
+class Sweep {
+public:
+    explicit Sweep(const Arguments& arguments)
+        : arguments_(arguments), rows_(arguments), threads_(arguments.count("--threads")) {}
+
+    int run() {
+        const bool as_csv = !arguments_.has("--json");
+        const std::size_t columns = column_names.size() - (arguments_.has("--l") ? 0 : 1);
+        // Every device is loaded before the first row, so that a bad length leaves no half table.
+        std::vector<std::pair<double, Devices>> lengths;
+        for (const double length : sweep_of(arguments_, "--l")) lengths.emplace_back(length, load(length));
+        if (arguments_.has("--plot")) plot::check(arguments_.text("--plot"), inputs_);
+        for (std::size_t c = 0; as_csv && c < columns; ++c)
+            std::cout << column_names[c] << (c + 1 < columns ? ',' : '\n');
+        for (const auto& [length, devices] : lengths) tabulate(length, devices, as_csv ? columns : 0);
+        if (!as_csv) print_json(json_columns(kept_, columns));
+        if (arguments_.has("--plot")) draw();
+        if (failed_ == 0) return done;
+        warn({{{}, std::to_string(failed_) + " points did not converge and hold nan", "check their biases"}});
+        return not_converged;
+    }
+
+private:
+    using Devices = std::map<std::optional<double>, fetkit::IsolatedDevice>;  ///< By the bias file's temperature.
+
+    Devices load(double length) {
+        const std::string name = fetkit::detail::to_lower(arguments_.text("--device"));
+        fetkit::DeckOptions reading = deck_options(arguments_);
+        if (arguments_.has("--l")) reading.set[name + ".l"] = length;
+        const fetkit::CircuitOptions options = circuit_options(arguments_);
+        Devices devices;
+        for (std::size_t row = 0; row == 0 || (row < rows_.size() && rows_.temperature(row)); ++row) {
+            const std::optional<double> temperature = rows_.temperature(row);
+            if (devices.contains(temperature)) continue;
+            if (temperature) reading.temperature = temperature;
+            const auto& device =
+                devices.try_emplace(temperature, arguments_.text("DECK"), name, reading, options).first->second;
+            inputs_ = input_files(arguments_, device.netlist());
+            for (const fetkit::Diagnostic& warning : device.warnings()) {
+                if (warned_.insert(warning.cause).second) warn({warning});
+            }
+        }
+        return devices;
+    }
+
+    [[nodiscard]] std::vector<Row> solve(double length, const Devices& devices, std::size_t first,
+                                         std::size_t end) const {
+        std::vector<Row> solved(end - first);
+        for (const auto& [temperature, device] : devices) {
+            std::vector<std::size_t> positions;
+            std::vector<fetkit::Bias<>> biases;
+            for (std::size_t row = first; row < end; ++row) {
+                if (rows_.temperature(row) != temperature) continue;
+                positions.push_back(row - first);
+                biases.push_back(rows_.bias(row));
+            }
+            const std::vector<fetkit::IvPoint> points = device.sweep(biases, 1);
+            for (std::size_t i = 0; i < points.size(); ++i) {
+                solved[positions[i]] = make_row(biases[i], points[i], device.netlist().temperature, length);
+            }
+        }
+        return solved;
+    }
+
+    /// Threads solve and print blocks of rows in rounds, so memory does not grow with the table.
+    void tabulate(double length, const Devices& devices, std::size_t csv_columns) {
+        constexpr std::size_t block = 2048;
+        const std::size_t round = 8 * fetkit::thread_count(threads_);
+        const bool keep = csv_columns == 0 || arguments_.has("--plot");
+        for (std::size_t start = 0; start < rows_.size() && std::cout; start += round * block) {
+            const std::size_t blocks = std::min(round, (rows_.size() - start + block - 1) / block);
+            std::vector<std::vector<Row>> solved(blocks);
+            std::vector<std::string> texts(blocks);
+            fetkit::parallel_for(blocks, threads_, [&](std::size_t b, std::size_t /*worker*/) {
+                solved[b] = solve(length, devices, start + b * block, std::min(rows_.size(), start + (b + 1) * block));
+                texts[b] = csv_text(solved[b], csv_columns);
+            });
+            for (std::size_t b = 0; b < blocks; ++b) {
+                std::cout << texts[b];
+                for (const Row& row : solved[b]) failed_ += std::isfinite(row[drain_current]) ? 0U : 1U;
+                if (keep) kept_.insert(kept_.end(), solved[b].begin(), solved[b].end());
+            }
+        }
+    }
+
+    void draw() const {
+        const plot::Figure picture = figure(kept_, arguments_.text("--device"));
+        if (picture.panels.empty())
+            return warn({{{}, "there is no curve to draw", "sweep vg or vd over four values or more"}});
+        plot::save(picture, arguments_.text("--plot"), inputs_);
+    }
+
+    const Arguments& arguments_;
+    BiasRows rows_;
+    std::size_t threads_;
+    std::vector<std::filesystem::path> inputs_;
+    std::set<std::string> warned_;
+    std::vector<Row> kept_;
+    std::size_t failed_ = 0;
+};
+
+const Registration registration{
+    {"iv", "Currents and conductances of one instance of a deck, as CSV",
+     deck_flags(true, {{"--device", "NAME", "The M or X instance", true},
+                       {"--vg", "SWEEP", "Gate voltages: values and ranges FROM:TO:STEP, joined by commas"},
+                       {"--vd", "SWEEP", "Drain voltages"},
+                       {"--vs", "SWEEP", "Source voltages (default 0)"},
+                       {"--vb", "SWEEP", "Bulk voltages (default 0)"},
+                       {"--l", "SWEEP", "Lengths, in the deck's units (default: the instance's)"},
+                       {"--bias", "FILE", "CSV with the columns vg, vd, vs, vb and optionally temp, instead of sweeps"},
+                       flags::json(),
+                       flags::plot(),
+                       flags::seed(),
+                       flags::threads()}),
+     [](const Arguments& arguments) { return Sweep(arguments).run(); }}};
+
+}  // namespace program::iv

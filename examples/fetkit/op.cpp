@@ -1,0 +1,89 @@
+/// fetkit op: the nominal operating point, and measures of it.
+
+#include <fetkit/circuit/dc_solution.hpp>
+#include <fetkit/circuit/measures.hpp>
+
+#include <cmath>
+#include <iostream>
+
+#include "butterfly_plot.hpp"
+#include "command.hpp"
+#include "deck.hpp"
+#include "report.hpp"
+
+namespace program::op {
+
+void list_variables(const fetkit::Netlist& netlist, bool as_json, Json& result) {
+    for (const auto& [key, heading, variables] :
+         {std::tuple{"variables", "Random variables", &netlist.variables},
+          std::tuple{"idle_variables", "Switched off, or without effect", &netlist.idle_variables},
+          std::tuple{"frozen_variables", "Held at nominal by --vary", &netlist.frozen_variables}}) {
+        result[key] = Json::array();
+        if (!as_json) std::cout << heading << ": " << variables->size() << '\n';
+        for (const fetkit::DeckVariable& variable : *variables) {
+            const std::string kind = variable.kind == fetkit::VariableKind::global ? "global" : "local";
+            result[key].push_back({{"name", variable.name}, {"kind", kind}});
+            if (!as_json) print_row(variable.name, kind + "  " + netlist.sources.brief(variable.place));
+        }
+    }
+}
+
+void draw(const fetkit::Circuit& circuit, const Arguments& arguments) {
+    plot::save({.panels = {butterfly_panel(circuit, "Read", {}), butterfly_panel(circuit, "Hold", {.wl = 0.0})}},
+               arguments.text("--plot"), input_files(arguments, circuit.netlist()));
+}
+
+int run(const Arguments& arguments) {
+    const fetkit::Circuit circuit = load_circuit(arguments);
+    const std::vector<std::string> measures = arguments.texts("--measure");
+    const std::vector<double> values = measure(circuit, measures);
+    // The margins open the cell and drive its lines, so they need no solution of the deck as it stands.
+    const bool margins_only =
+        !measures.empty() && std::all_of(measures.begin(), measures.end(), [](const std::string& text) {
+            const std::vector<fetkit::Probe> probes = fetkit::Expression(text).probes();
+            return std::all_of(probes.begin(), probes.end(),
+                               [](const auto& p) { return p.kind == fetkit::Probe::Kind::name; });
+        });
+    const fetkit::DcSolution solution = margins_only ? fetkit::DcSolution{true, {}, {}} : solve_dc(circuit);
+    const bool converged =
+        solution.converged && std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); });
+    if (arguments.has("--plot")) draw(circuit, arguments);
+
+    const double celsius = circuit.netlist().temperature - fetkit::zero_celsius;
+    Json result{{"converged", converged},
+                {"temperature_k", circuit.netlist().temperature},
+                {"measures", Json::object()},
+                {"voltages", solution.voltages},
+                {"currents", solution.currents}};
+    for (std::size_t i = 0; i < measures.size(); ++i) result["measures"][measures[i]] = values[i];
+    if (!arguments.has("--json")) {
+        std::cout << "Nominal operating point at " << fetkit::format_number(celsius) << " C\n";
+        for (std::size_t i = 0; i < measures.size(); ++i)
+            print_row(measures[i], with_unit(values[i], unit_of(measures[i]), 6));
+        if (measures.empty()) {
+            for (const auto& [node, voltage] : solution.voltages)
+                print_row("v(" + node + ")", with_unit(voltage, "V", 6));
+            for (const auto& [source, current] : solution.currents)
+                print_row("i(" + source + ")", with_unit(current, "A", 6));
+        }
+    }
+    if (arguments.has("--variables")) list_variables(circuit.netlist(), arguments.has("--json"), result);
+    if (arguments.has("--json")) print_json(result);
+    if (converged) return done;
+    warn({{{},
+           "the operating point did not converge, or a measure is not finite",
+           "look for a current source with nowhere to flow, or give a start with .nodeset"}});
+    return not_converged;
+}
+
+const Registration registration{
+    {"op", "Nominal operating point of a deck, and measures of it",
+     circuit_flags(true, {{"--measure", "M", "v(node), i(source), read_snm, ... or an expression of them", false, true},
+                          {"--variables", "", "List the deck's random variables, those left out too"},
+                          {"--plot", "FILE", "Draw an SRAM cell's butterfly curves to FILE.svg or FILE.png"},
+                          flags::json(),
+                          flags::seed(),
+                          flags::threads()}),
+     run}};
+
+}  // namespace program::op

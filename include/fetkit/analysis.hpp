@@ -1,0 +1,8 @@
+#pragma once
+/// Whole jobs on a deck, a device or an external program.
+
+#include <fetkit/analysis/circuit_evaluator.hpp>
+#include <fetkit/analysis/command_evaluator.hpp>
+#include <fetkit/analysis/ngspice_evaluator.hpp>
+#include <fetkit/analysis/replay.hpp>
+#include <fetkit/analysis/specs.hpp>

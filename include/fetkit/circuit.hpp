@@ -1,0 +1,11 @@
+#pragma once
+/// DC solution of a deck, its measures, and single devices taken out of it.
+
+#include <fetkit/circuit/binding.hpp>
+#include <fetkit/circuit/circuit.hpp>
+#include <fetkit/circuit/dc_solution.hpp>
+#include <fetkit/circuit/isolated_device.hpp>
+#include <fetkit/circuit/measures.hpp>
+#include <fetkit/circuit/models.hpp>
+#include <fetkit/circuit/transfer_curves.hpp>
+#include <fetkit/circuit/transistor.hpp>

@@ -1,0 +1,159 @@
+#pragma once
+/// Circuit: a deck with a model bound to each transistor, ready to be solved and sampled.
+///
+///     const Circuit cell(read_deck("sram.cir"));
+///     const double margin = measure(cell, {"read_snm"}).front();
+
+#include <fetkit/circuit/models.hpp>
+#include <fetkit/circuit/samples.hpp>
+#include <fetkit/circuit/sram_cell.hpp>
+#include <fetkit/circuit/transistor.hpp>
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/netlist.hpp>
+#include <fetkit/spice/variation.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA {
+
+/// Pelgrom's law for one polarity: each transistor's own standard deviation is A / sqrt(W L m). The difference of a
+/// matched pair has sqrt(2) times that, so divide a coefficient quoted for pairs by sqrt(2).
+struct Pelgrom {
+    double a_vt = 0.0;    ///< Threshold [V m]; 2.5 mV um is 2.5e-9.
+    double a_beta = 0.0;  ///< Relative gain [m]; 1 % um is 1e-8.
+};
+
+struct CircuitOptions {
+    CellNodes cell{};
+    Pelgrom nmos_mismatch{};  ///< Added to whatever variation the deck has.
+    Pelgrom pmos_mismatch{};
+    /// Gives each transistor its model. Replace it to use a model of your own, through bind_device and make_transistor.
+    std::function<Transistor(const Netlist&, const Element&)> transistor = builtin_transistor;
+};
+
+namespace detail {
+
+/// The transistors among elements [first, end), by element.
+[[nodiscard]] inline std::vector<Transistor> bind_transistors(const Netlist& netlist, const CircuitOptions& options,
+                                                              std::size_t first, std::size_t end) {
+    std::vector<Transistor> transistors(netlist.elements.size());
+    for (std::size_t i = first; i < end; ++i) {
+        const Element& element = netlist.elements[i];
+        if (element.kind == ElementKind::mosfet) transistors[i] = options.transistor(netlist, element);
+    }
+    return transistors;
+}
+
+/// The reader's warnings and the models', each once however many transistors share it.
+[[nodiscard]] inline std::vector<Diagnostic> warnings_of(const BoundDeck& deck) {
+    std::vector<Diagnostic> warnings = deck.netlist.warnings;
+    std::set<std::string> seen;
+    for (const Transistor& transistor : deck.transistors) {
+        for (const Diagnostic& warning : transistor.warnings) {
+            if (seen.insert(warning.cause).second) warnings.push_back(warning);
+        }
+    }
+    return warnings;
+}
+
+inline void add_pelgrom_mismatch(BoundDeck& deck, const CircuitOptions& options) {
+    for (const Pelgrom& law : {options.nmos_mismatch, options.pmos_mismatch}) {
+        if (law.a_vt >= 0.0 && law.a_beta >= 0.0 && std::isfinite(law.a_vt + law.a_beta)) continue;
+        throw InputError("a Pelgrom coefficient is negative or not finite", "give A_vt and A_beta as positive numbers");
+    }
+    Netlist& netlist = deck.netlist;
+    const std::size_t own_variables = netlist.variables.size();
+    const bool has_mismatch = std::any_of(netlist.variables.begin(), netlist.variables.end(),
+                                          [](const DeckVariable& v) { return v.kind == VariableKind::local; });
+    for (std::size_t i = 0; i < netlist.elements.size(); ++i) {
+        if (netlist.elements[i].kind != ElementKind::mosfet) continue;
+        const Transistor& transistor = deck.transistors[i];
+        const Pelgrom& law = transistor.polarity > 0.0 ? options.nmos_mismatch : options.pmos_mismatch;
+        const std::string name = netlist.elements[i].name;
+        const double root_area = std::sqrt(transistor.area);
+        if (law.a_vt > 0.0) {
+            add_to_parameter(netlist, i, "delvto",
+                             add_variable(netlist, name + ".delvto", VariableKind::local, 0.0, law.a_vt / root_area));
+        }
+        if (law.a_beta > 0.0) {
+            const std::string gain(transistor.gain_parameter);
+            multiply_parameter(
+                netlist, i, gain,
+                add_variable(netlist, name + '.' + gain, VariableKind::local, 1.0, law.a_beta / root_area));
+        }
+    }
+    if (has_mismatch && netlist.variables.size() > own_variables) {
+        netlist.warnings.push_back({{},
+                                    "the deck has mismatch of its own, and Pelgrom's is added to it",
+                                    "use one of the two unless both are meant"});
+    }
+}
+
+/// Makes constant the values that play no part at DC, such as capacitances, so that their variables drop out.
+inline void freeze_unread_values(BoundDeck& deck) {
+    std::set<std::int32_t> read;
+    for (const Transistor& transistor : deck.transistors) {
+        for (const VaryingValue& varying : transistor.varying) read.insert(varying.value.slot);
+    }
+    const auto freeze = [&](std::vector<NamedValue>& values) {
+        for (NamedValue& given : values) given.value.slot = read.contains(given.value.slot) ? given.value.slot : -1;
+    };
+    for (Element& element : deck.netlist.elements) {
+        freeze(element.parameters);
+        if (element.kind != ElementKind::capacitor && element.kind != ElementKind::inductor) continue;
+        for (TextPiece& piece : element.tail) {
+            if (piece.value) piece.value->slot = -1;
+        }
+    }
+    for (Card& card : deck.netlist.cards) freeze(card.parameters);
+    drop_idle_variables(deck.netlist);
+}
+
+}  // namespace detail
+
+/// Immutable, and cheap to copy.
+class Circuit {
+public:
+    /// Throws InputError for an element, model or value that is unsupported or invalid.
+    explicit Circuit(Netlist netlist, const CircuitOptions& options = {}) : cell_(options.cell) {
+        detail::BoundDeck deck{std::move(netlist)};
+        for (const Element& element : deck.netlist.elements) deck.netlist.require_supported(element);
+        const std::size_t elements = deck.netlist.elements.size();
+        deck.transistors = detail::bind_transistors(deck.netlist, options, 0, elements);
+        detail::freeze_unread_values(deck);
+        detail::add_pelgrom_mismatch(deck, options);
+        deck.transistors = detail::bind_transistors(deck.netlist, options, 0, elements);  // The slots have moved.
+        deck_ = std::make_shared<const detail::BoundDeck>(std::move(deck));
+    }
+
+    /// With Pelgrom's variables added, and those without effect at DC moved to `idle_variables`.
+    [[nodiscard]] const Netlist& netlist() const { return deck_->netlist; }
+    [[nodiscard]] const CellNodes& cell() const { return cell_; }
+    [[nodiscard]] std::vector<Diagnostic> warnings() const { return detail::warnings_of(*deck_); }
+
+    /// The names of the standard-normal variables that make a sample, in order.
+    [[nodiscard]] std::vector<std::string> variables() const {
+        std::vector<std::string> names;
+        for (const DeckVariable& variable : netlist().variables) names.push_back(variable.name);
+        return names;
+    }
+
+    /// For the library's own use.
+    friend const detail::BoundDeck& bound_deck(const Circuit& circuit) { return *circuit.deck_; }
+
+private:
+    std::shared_ptr<const detail::BoundDeck> deck_;
+    CellNodes cell_;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA

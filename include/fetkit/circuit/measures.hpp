@@ -1,0 +1,184 @@
+#pragma once
+/// Measures: expressions over v(node), v(a, b), i(source) and the SRAM margins, solved for a pack of samples at a time.
+
+#include <fetkit/circuit/circuit.hpp>
+#include <fetkit/circuit/dc_solution.hpp>
+#include <fetkit/circuit/sram_margins.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/expression.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA {
+namespace detail {
+
+/// Measures compiled against one circuit, with the nominal solutions that they need. Shared by all threads.
+struct MeasurePlan {
+    /// A probe, resolved: two nodes, an element, or a cell test and its side.
+    struct Reading {
+        Probe::Kind kind;
+        std::size_t first;
+        std::size_t second;
+    };
+    struct Measure {
+        Expression expression;
+        std::vector<Reading> readings{};
+    };
+
+    Circuit circuit;
+    std::vector<Measure> measures;
+    std::optional<ClosedCircuit> closed;
+    bool reads_currents = false;
+    std::optional<CellEquations> cell;
+    std::array<std::optional<CellTestPlan>, cell_test_count> tests;
+
+    MeasurePlan(Circuit measured, const std::vector<std::string>& texts) : circuit(std::move(measured)) {
+        for (const std::string& text : texts) {
+            Measure& measure = measures.emplace_back(Measure{Expression(text)});
+            for (const Probe& probe : measure.expression.probes()) measure.readings.push_back(resolve(probe, text));
+        }
+    }
+
+private:
+    [[noreturn]] void fail(const std::string& text, const std::string& cause, const std::string& known) const {
+        const auto paths = circuit.netlist().sources.paths();
+        throw InputError({.file = paths.empty() ? "" : paths.front().string()}, "in '" + text + "': " + cause, known);
+    }
+
+    [[nodiscard]] static std::string listed(const std::vector<std::string>& names) {
+        constexpr std::size_t most = 30;
+        std::string list;
+        for (std::size_t i = 0; i < std::min(names.size(), most); ++i) list += (i == 0 ? "" : ", ") + names[i];
+        return names.empty() ? "none" : list + (names.size() > most ? ", ..." : "");
+    }
+
+    [[nodiscard]] std::size_t node(const std::string& name, const std::string& text) const {
+        const Netlist& netlist = circuit.netlist();
+        const std::optional<std::size_t> found = name.empty() ? 0 : netlist.find_node(name);
+        if (!found) fail(text, "the deck has no node '" + name + "'", "use one of its nodes: " + listed(netlist.nodes));
+        const bool connected = std::any_of(
+            netlist.elements.begin(), netlist.elements.end(),
+            [&](const Element& element) { return std::count(element.nodes.begin(), element.nodes.end(), *found) > 0; });
+        if (*found != 0 && !connected)
+            fail(text, "node '" + name + "' is floating: no element touches it", "connect it");
+        return *found;
+    }
+
+    [[nodiscard]] std::size_t source(const std::string& name, const std::string& text) const {
+        const Netlist& netlist = circuit.netlist();
+        const std::optional<std::size_t> found = netlist.find_element(name);
+        if (found && sets_voltage(netlist.elements[*found].kind)) return *found;
+        std::vector<std::string> sources;
+        for (const Element& element : netlist.elements) {
+            if (sets_voltage(element.kind)) sources.push_back(element.name);
+        }
+        fail(text, "the deck has no voltage source '" + name + "'",
+             "put a 0 V source where the current flows, or use one of its sources: " + listed(sources));
+    }
+
+    [[nodiscard]] Reading resolve(const Probe& probe, const std::string& text) {
+        if (probe.kind == Probe::Kind::name) return resolve_cell_measure(probe.first, text);
+        const bool is_current = probe.kind == Probe::Kind::current;
+        const Reading reading{probe.kind, is_current ? source(probe.first, text) : node(probe.first, text),
+                              is_current ? 0 : node(probe.second, text)};
+        reads_currents = reads_currents || is_current;
+        if (!closed) closed.emplace(bound_deck(circuit));
+        return reading;
+    }
+
+    [[nodiscard]] Reading resolve_cell_measure(const std::string& name, const std::string& text) {
+        const CellMeasure* const measure = find_cell_measure(name);
+        if (measure == nullptr) {
+            fail(text, "'" + name + "' is not a measure",
+                 "use v(node), v(a,b), i(source), read_snm, hold_snm, write_margin or read_current");
+        }
+        const auto test = static_cast<std::size_t>(measure->test);
+        if (!cell) cell.emplace(circuit.netlist(), open_cell(circuit.netlist(), circuit.cell()));
+        if (!tests[test]) {
+            Samples samples(bound_deck(circuit));
+            Butterfly butterfly(*cell, samples);
+            tests[test].emplace(measure->test, butterfly, samples);
+        }
+        return {Probe::Kind::name, test, measure->side};
+    }
+};
+
+/// One thread's solvers for a plan, which must outlive it.
+class MeasureWorker {
+public:
+    explicit MeasureWorker(const MeasurePlan& plan)
+        : plan_(plan), samples_(bound_deck(plan.circuit)), values_(plan.measures.size()) {
+        if (plan.closed) solver_.emplace(plan.closed->equations(), samples_);
+        if (plan.cell) butterfly_.emplace(*plan.cell, samples_);
+    }
+    MeasureWorker(const MeasureWorker&) = delete;
+    MeasureWorker& operator=(const MeasureWorker&) = delete;
+
+    [[nodiscard]] Samples& samples() { return samples_; }
+
+    /// The measures of the samples as loaded; NaN where a solution failed or a device value is out of its range.
+    std::span<const Pack> run() {
+        if (solver_) {
+            solved_ = plan_.closed->solve(*solver_);
+            if (plan_.reads_currents) currents_ = solver_->branch_currents(solver_->node_currents());
+            voltages_ = solver_->voltages();
+        }
+        for (std::size_t test = 0; test < cell_test_count; ++test) {
+            if (plan_.tests[test]) sides_[test] = plan_.tests[test]->run(*butterfly_, samples_);
+        }
+        for (std::size_t i = 0; i < values_.size(); ++i) {
+            const MeasurePlan::Measure& measure = plan_.measures[i];
+            probes_.clear();
+            for (const MeasurePlan::Reading& reading : measure.readings) probes_.push_back(read(reading));
+            scratch_.resize(measure.expression.size());
+            values_[i] = select(samples_.valid(), measure.expression.evaluate<Pack>(probes_, scratch_), no_result);
+        }
+        return values_;
+    }
+
+private:
+    [[nodiscard]] Pack read(const MeasurePlan::Reading& reading) const {
+        if (reading.kind == Probe::Kind::name) {
+            const std::array<Pack, 2>& sides = sides_[reading.first];
+            if (reading.second != CellMeasure::worse) return sides[reading.second];
+            return select(is_finite(sides[1]), min(sides[0], sides[1]), no_result);
+        }
+        if (reading.kind == Probe::Kind::current) return select(solved_, currents_[reading.first], no_result);
+        return select(solved_, voltages_[reading.first] - voltages_[reading.second], no_result);
+    }
+
+    const MeasurePlan& plan_;
+    Samples samples_;
+    std::optional<DcSolver> solver_;
+    std::optional<Butterfly> butterfly_;
+    PackMask solved_ = false;
+    std::span<const Pack> voltages_;
+    std::vector<Pack> currents_;
+    std::array<std::array<Pack, 2>, cell_test_count> sides_{};
+    std::vector<Pack> probes_;
+    std::vector<Pack> scratch_;
+    std::vector<Pack> values_;
+};
+
+}  // namespace detail
+
+/// The value of each measure at one sample, a standard normal for each variable; or without normals the nominal one.
+/// NaN means no convergence. For many samples use measure_evaluator(), which shares the set-up and fills the lanes.
+[[nodiscard]] inline std::vector<double> measure(const Circuit& circuit, const std::vector<std::string>& measures,
+                                                 std::span<const double> normals = {}) {
+    const detail::MeasurePlan plan(circuit, measures);
+    detail::MeasureWorker worker(plan);
+    worker.samples().load_one(normals);
+    std::vector<double> values;
+    for (const Pack& value : worker.run()) values.push_back(value[0]);
+    return values;
+}
+
+}  // namespace fetkit::inline FETKIT_ISA

@@ -1,0 +1,54 @@
+#pragma once
+/// The butterfly curves of an SRAM cell, for plotting.
+
+#include <fetkit/circuit/butterfly.hpp>
+#include <fetkit/circuit/circuit.hpp>
+#include <fetkit/numeric/config.hpp>
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA {
+
+/// The word line and the bit lines, as fractions of the supply. The default is a read.
+struct CellLines {
+    double wl = 1.0;
+    double bl = 1.0;
+    double blb = 1.0;
+};
+
+/// Each half's output [V] against its input, which runs from 0 to the supply. NaN where it did not converge.
+struct TransferCurves {
+    std::vector<double> input;
+    std::vector<double> q;   ///< The input stands for QB.
+    std::vector<double> qb;  ///< The input stands for Q.
+};
+
+/// At one sample, a standard normal for each variable; or without normals the nominal one.
+[[nodiscard]] inline TransferCurves transfer_curves(const Circuit& circuit, const CellLines& lines = {},
+                                                    std::span<const double> normals = {}) {
+    constexpr std::size_t points = 256;
+    const detail::CellEquations equations(circuit.netlist(), detail::open_cell(circuit.netlist(), circuit.cell()));
+    detail::Samples samples(bound_deck(circuit));
+    detail::Butterfly cell(equations, samples);
+    samples.load_one(normals);
+    cell.bias({lines.wl, lines.bl, lines.blb});
+    TransferCurves curves;
+    for (std::size_t first = 0; first < points; first += Pack::size) {
+        const Pack input = cell.supply() *
+                           Pack::generate([&](std::size_t k) { return static_cast<double>(first + k) / (points - 1); });
+        cell.set_inputs(input, input);
+        cell.inputs().start_at(0.5);
+        const PackMask solved = cell.inputs().solve() && samples.valid();
+        const auto [q, qb] = cell.outputs();
+        for (std::size_t k = 0; k < Pack::size; ++k) {
+            curves.input.push_back(input[k]);
+            curves.q.push_back(solved[k] ? q[k] : detail::no_result);
+            curves.qb.push_back(solved[k] ? qb[k] : detail::no_result);
+        }
+    }
+    return curves;
+}
+
+}  // namespace fetkit::inline FETKIT_ISA
