@@ -6,3 +6,4 @@
 #include <fetkit/stats/monte_carlo.hpp>
 #include <fetkit/stats/propagation.hpp>
 #include <fetkit/stats/variation.hpp>
+#include <fetkit/stats/yield.hpp>

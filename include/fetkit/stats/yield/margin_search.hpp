@@ -1,0 +1,119 @@
+#pragma once
+
+// The margin at a given sigma: a root search on the level, each step a failure-rate estimate. The sigma level is
+// nearly linear in the margin, so the secant needs few steps, and its slope turns the rate's interval into the
+// margin's.
+
+#include <algorithm>
+#include <cmath>
+#include <fetkit/stats/yield/methods.hpp>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA::detail::rare {
+
+class MarginSearch {
+public:
+    MarginSearch(const Evaluator& evaluator, const YieldOptions& options, double sigma)
+        : evaluator_(&evaluator), run_(evaluator, options), sigma_(sigma) {}
+
+    [[nodiscard]] MarginResult solve() {
+        MarginResult answer;
+        try {
+            answer.yield.status = start() ? search(answer) : YieldStatus::unreliable;
+        } catch (const Interrupted& interruption) {
+            answer.yield.status = interruption.reason;
+        }
+        if (answer.yield.status == YieldStatus::unreliable) {
+            answer.yield.warnings.push_back(
+                {{},
+                 "no level of the margin was shown to lie at " + format_number(sigma_) + " sigma",
+                 "the margin must be continuous there, and NaN more rarely than that"});
+        }
+        answer.yield.calls = run_.result.calls;
+        answer.yield.unconverged = run_.result.unconverged;
+        return answer;
+    }
+
+private:
+    struct Probe {
+        double level;
+        double sigma;  // infinite if nothing fails
+    };
+
+    /// The median and spread of a small plain sample give the first point and slope.
+    bool start() {
+        const Samples plain = run_.evaluate(run_.draws.normals(run_.dimension(), run_.costly() ? 32 : 512));
+        const Samples finite =
+            plain.pick(where(plain.size(), [&](Index i) { return plain.outputs.col(i).allFinite(); }));
+        if (finite.size() < 8) return false;
+        const Vector least = finite.outputs.colwise().minCoeff();
+        const Vector sorted = entries(least, lowest(least, least.size()));
+        spread_ = 0.5 * (sorted[sorted.size() * 84 / 100] - sorted[sorted.size() * 16 / 100]);
+        probes_.push_back({sorted[sorted.size() / 2], 0.0});
+        return spread_ > 0.0;
+    }
+
+    /// The fall in the margin for one sigma, from the last probe and the nearest that is clear of its noise.
+    [[nodiscard]] double slope() const {
+        const Probe& last = probes_.back();
+        double best = spread_;
+        double least_gap = infinity;
+        for (const Probe& other : probes_) {
+            const double gap = std::abs(other.sigma - last.sigma);
+            const double secant = (other.level - last.level) / (last.sigma - other.sigma);
+            if (!(gap > 0.2 && gap < least_gap && secant > 0.0)) continue;
+            least_gap = gap;
+            best = secant;
+        }
+        return best;
+    }
+
+    /// The secant's level, or the middle of the bracket if the secant leaves it.
+    [[nodiscard]] double next_level() const {
+        double below = -infinity;
+        double above = infinity;
+        for (const Probe& probe : probes_) {
+            if (probe.sigma > sigma_ + 0.1) below = std::max(below, probe.level);
+            if (probe.sigma < sigma_ - 0.1) above = std::min(above, probe.level);
+        }
+        const Probe& last = probes_.back();
+        const double level = last.level - (sigma_ - last.sigma) * slope();
+        if (level > below && level < above) return level;
+        if (std::isfinite(below) && std::isfinite(above)) return 0.5 * (below + above);
+        return std::isfinite(below) ? below + spread_ : above - spread_;
+    }
+
+    YieldStatus search(MarginResult& answer) {
+        for (int step = 0; step < 14; ++step) {
+            if (run_.remaining() == 0) return YieldStatus::budget_spent;
+            const double level = next_level();
+            YieldOptions options = run_.options;
+            options.budget = static_cast<std::size_t>(run_.remaining());
+            options.seed += 0x9E3779B97F4A7C15U * static_cast<std::uint64_t>(step + 1);
+            const YieldResult& rate = answer.yield = estimate_below(*evaluator_, options, level);
+            run_.charge(static_cast<Index>(rate.calls), static_cast<Index>(rate.unconverged));
+            if (rate.status == YieldStatus::cancelled || rate.status == YieldStatus::budget_spent) return rate.status;
+            probes_.push_back({level, std::isnan(rate.pf) ? infinity : rate.sigma});
+            if (!std::isfinite(rate.sigma)) continue;
+
+            // The slope is a secant's, so half of what is extrapolated with it counts as error.
+            const double miss = sigma_ - rate.sigma;
+            const double noise = 0.5 * (normal_quantile(rate.ci_high) - normal_quantile(rate.ci_low));
+            const double half_width = slope() * std::hypot(noise, 0.5 * miss);
+            answer.margin = level - miss * slope();
+            answer.ci_low = answer.margin - half_width;
+            answer.ci_high = answer.margin + half_width;
+            if (std::abs(miss) < 2.0 * noise) return rate.status;
+        }
+        answer.margin = answer.ci_low = answer.ci_high = not_estimated;
+        return YieldStatus::unreliable;
+    }
+
+    const Evaluator* evaluator_;
+    Run run_;  // the first sample, and the budget of the whole search
+    double sigma_;
+    double spread_ = 0.0;
+    std::vector<Probe> probes_;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::rare

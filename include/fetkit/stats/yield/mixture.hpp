@@ -1,0 +1,171 @@
+#pragma once
+
+// Importance sampling over every failure region that can be found, for an evaluator that can afford many calls.
+//
+// 1. Seeds: failing points from widened normal laws, which hit a region however well the margin hides it.
+// 2. Anchors: design points where the margin has a gradient, and the means of Markov chains where it has none.
+// 3. Pilots fit the mixture. 4. The estimate uses fresh samples, their number fixed by the last pilot.
+
+#include <algorithm>
+#include <cmath>
+#include <fetkit/stats/yield/clusters.hpp>
+#include <fetkit/stats/yield/proposal_fit.hpp>
+#include <fetkit/stats/yield/region_search.hpp>
+#include <fetkit/stats/yield/sampling.hpp>
+#include <fetkit/stats/yield/subset.hpp>
+
+namespace fetkit::inline FETKIT_ISA::detail::rare {
+
+/// Up to `most` of the samples, without the repeats that a rejected Markov move leaves.
+[[nodiscard]] inline Samples distinct(const Samples& samples, Index most) {
+    const Vector norms = squared_norms(samples.x);
+    const Indices order = lowest(norms, norms.size());
+    Indices kept;
+    for (const Index i : order) {
+        if (kept.empty() || norms[i] != norms[kept.back()]) kept.push_back(i);
+    }
+    std::sort(kept.begin(), kept.end());
+    kept.resize(static_cast<std::size_t>(std::min(most, length(kept))));
+    return samples.pick(kept);
+}
+
+class MixtureMethod {
+public:
+    explicit MixtureMethod(Run& run)
+        : run_(&run),
+          effort_(std::clamp(real(run.remaining()) / 60000.0, 0.02, run.costly() ? 0.5 : 1.0)),
+          plain_(run.evaluate(run.draws.normals(run.dimension(), scaled(320)))),
+          search_(run) {}
+
+    YieldStatus estimate() {
+        if (real(length(plain_.failures())) >= 0.1 * real(plain_.size())) {
+            search_.investigate(distinct(plain_.failing(), 64), run_->costly() ? 1 : 8);
+            finish_if_common(*run_, plain_, 0.1);
+            return YieldStatus::converged;
+        }
+        const Samples seeds = find_seeds();
+        if (seeds.size() == 0) return YieldStatus::no_failure_found;
+        const Index patience = std::max<Index>(scaled(24), scaled(400) / run_->dimension());
+        search_.investigate(seeds, std::min(patience, run_->remaining() / (40 * run_->dimension())));
+        add_chain_anchors(seeds);
+        return adapt_and_sample();
+    }
+
+private:
+    [[nodiscard]] Index scaled(double count) const { return count_of(count * effort_); }
+
+    [[nodiscard]] Samples seeds_from(const Samples& population, double scale, double least_probability) {
+        return distinct(descend(*run_, population, scale, least_probability).failing, scaled(600));
+    }
+
+    [[nodiscard]] Samples seeds_at(double scale, double count, double least_probability) {
+        const Matrix points = scale * run_->draws.normals(run_->dimension(), scaled(count));
+        return seeds_from(run_->evaluate(points), scale, least_probability);
+    }
+
+    [[nodiscard]] Samples find_seeds() {
+        Samples seeds = seeds_from(plain_, 1.0, 1e-12);
+        seeds.append(seeds_at(2.0, 1200, 0.05));
+        seeds.append(seeds_at(3.0, 1500, 0.5));
+        seeds.append(seeds_at(4.5, 600, 0.5));
+        // Few hits mean a small or remote region, and then there may be others like it.
+        for (double count = 2000; count < (run_->costly() ? 3000 : 20000) && seeds.size() < scaled(30); count *= 8) {
+            for (const double scale : {0.7, 1.0, 1.5, 2.2, 3.5, 7.0}) {
+                if (scaled(10 * count) < run_->remaining())
+                    seeds.append(seeds_at(scale, count, count < 3000 ? 0.005 : 2.0));
+            }
+        }
+        return seeds;
+    }
+
+    /// Chains start from the points that no design point explains, and in few dimensions from the others too.
+    void add_chain_anchors(const Samples& seeds) {
+        const Index dimension = run_->dimension();
+        const Samples& loose = search_.loose();
+        Samples starts = loose.pick(spread_out(loose.x, std::max<Index>(4, scaled(search_.found().empty() ? 96 : 48))));
+        if (dimension <= 32 || search_.found().empty()) {
+            const Index room = starts.size() > scaled(48) ? scaled(32) : scaled(64) - starts.size();
+            starts.append(seeds.pick(spread_out(seeds.x, room)));
+        }
+        if (starts.size() == 0) return;
+        const Index moves = std::clamp<Index>(run_->remaining() / (3 * starts.size()), 2, 70 + dimension);
+        const SettledChains chains = settle(*run_, starts, moves);
+        run_->witnesses.append(chains.ends);
+
+        const double noise = real(dimension) / (1.0 + real(moves) / 120.0);
+        const Matrix known = search_.anchors();
+        for (const Cluster& cluster :
+             cluster_by_direction(chains.means, Vector::Ones(starts.size()), {32, 0.85, noise})) {
+            // A mean lies beyond its design point, so only its distance across that direction counts.
+            double alike = -1.0;
+            for (Index k = 0; k < known.cols(); ++k) {
+                alike = std::max(alike, known.col(k).normalized().dot(cluster.mean) / std::sqrt(cluster.signal()));
+            }
+            if (alike < 0.9)
+                append_columns(extra_anchors_, cluster.mean * (cluster.signal() / cluster.mean.squaredNorm()));
+        }
+    }
+
+    [[nodiscard]] Proposal fit() const {
+        Matrix anchors = search_.anchors();
+        append_columns(anchors, extra_anchors_);
+        return fit_proposal(anchors, archive_.points.x, archive_.weights);
+    }
+
+    /// Keeps a round's failures for the next fit, and takes any that outweigh the rest as the sign of a missed region.
+    void learn_from(const Tally& tally) {
+        if (tally.empty()) return;
+        const WeightedPoints& kept = tally.kept();
+        archive_.add(kept.points, kept.weights * (tally.effective_samples() / kept.weights.sum()), run_->draws);
+        Indices heavy = lowest(-kept.weights, 3);
+        std::erase_if(heavy,
+                      [&](Index i) { return kept.weights[i] * kept.weights[i] < 0.2 * kept.weights.squaredNorm(); });
+        if (heavy.empty()) return;
+        const Samples outliers = kept.points.pick(heavy);
+        if (run_->remaining() > 200 * run_->dimension()) search_.investigate(outliers, 2);
+        if (run_->dimension() <= 12) append_columns(extra_anchors_, outliers.x);
+    }
+
+    YieldStatus adapt_and_sample() {
+        Index pilot_size = scaled(1500) + 10 * length(search_.found());
+        double previous_variance = infinity;
+        int failed_estimates = 0;
+        for (int round = 0; round < 16 && failed_estimates < 3; ++round, pilot_size += pilot_size / 2) {
+            const Proposal proposal = fit();
+            ImportanceSampler pilot(*run_, proposal);
+            pilot.draw(pilot_size);
+            const double variance = pilot.tally().relative_variance();
+            const Index needed = run_->samples_needed(variance);
+            const bool sound = pilot.tally().effective_samples() > 25.0 && !pilot.tally().degenerate();
+            const bool settled = needed < 3 * pilot_size || variance > 0.75 * previous_variance;
+            const bool last_chance = run_->remaining() < 4 * pilot_size;
+            if (run_->remaining() < pilot_size)
+                return pilot.converge() ? verdict(pilot.tally()) : YieldStatus::budget_spent;
+            if ((sound && settled && round > 0) || last_chance) {
+                ImportanceSampler sampler(*run_, proposal);
+                const Index planned = std::max(needed + needed / 5, scaled(2500));
+                sampler.draw(std::min(planned, run_->remaining()));
+                const bool met = sampler.converge(last_chance ? count_of(infinity) : 4 * planned);
+                if (met && (last_chance || !sampler.tally().degenerate())) return verdict(sampler.tally());
+                learn_from(sampler.tally());
+                ++failed_estimates;
+            }
+            learn_from(pilot.tally());
+            previous_variance = variance;
+        }
+        return YieldStatus::unreliable;
+    }
+
+    [[nodiscard]] static YieldStatus verdict(const Tally& tally) {
+        return tally.degenerate() ? YieldStatus::unreliable : YieldStatus::converged;
+    }
+
+    Run* run_;
+    double effort_;  // scales every stage down for a small budget
+    Samples plain_;
+    RegionSearch search_;
+    Matrix extra_anchors_;
+    WeightedPoints archive_;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -1,0 +1,200 @@
+#pragma once
+
+// Turns suspicious points into design points, spending few calls on those that belong to a region already known.
+//
+// A point is explained when the nearest region's tangent plane predicts its margin (no call), or when the margin falls
+// along that plane's normal at the plane's rate (one call). From any other a descent starts.
+
+#include <algorithm>
+#include <cmath>
+#include <fetkit/stats/yield/descent.hpp>
+#include <fetkit/stats/yield/run.hpp>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA::detail::rare {
+
+class RegionSearch {
+public:
+    /// Evaluates the origin.
+    explicit RegionSearch(Run& run) : run_(&run), origin_(run.evaluate(Matrix::Zero(run.dimension(), 1))) {
+        if (origin_.fails(0)) run.witnesses.append(origin_);
+    }
+
+    [[nodiscard]] const Samples& origin() const { return origin_; }
+    [[nodiscard]] const std::vector<DesignPoint>& found() const { return found_; }
+
+    /// Failing points that no design point accounts for.
+    [[nodiscard]] const Samples& loose() const { return loose_; }
+
+    /// The distance of the nearest design point; infinite if there is none.
+    [[nodiscard]] double nearest_distance() const {
+        double nearest = infinity;
+        for (const DesignPoint& known : found_) nearest = std::min(nearest, known.distance());
+        return nearest;
+    }
+
+    /// Whether a region this far out could hold a thousandth of the failure rate.
+    [[nodiscard]] bool matters(double distance) const {
+        return distance * distance < nearest_distance() * nearest_distance() + 14.0;
+    }
+
+    /// The design points that matter, as columns.
+    [[nodiscard]] Matrix anchors() const {
+        Matrix points(run_->dimension(), 0);
+        for (const DesignPoint& known : found_) {
+            if (matters(known.distance())) append_columns(points, known.point.x);
+        }
+        return points;
+    }
+
+    /// Explains or follows the seeds, the most suspicious first, until `patience` descents in a row find nothing new.
+    void investigate(const Samples& seeds, Index patience) {
+        if (origin_.fails(0)) return loose_.append(seeds.failing());  // every ray starts in failure
+        std::vector<Suspect> suspects;
+        for (Index i = 0; i < seeds.size(); ++i) suspects.push_back({.seed = i});
+        const Index abreast = std::clamp<Index>((run_->costly() ? 6 : 64) / run_->dimension(), 1, 8);
+        for (Index fruitless = 0; fruitless < patience;) {
+            rank(suspects, seeds);
+            if (suspects.empty()) break;
+            if (suspects.front().needs_test) {
+                test_slopes(suspects, seeds);
+                continue;
+            }
+            Indices starts;
+            while (length(starts) < abreast && !suspects.empty() && !suspects.front().needs_test) {
+                starts.push_back(suspects.front().seed);
+                suspects.erase(suspects.begin());
+            }
+            fruitless = follow(seeds.pick(starts)) ? 0 : fruitless + length(starts);
+        }
+        rank(suspects, seeds);
+        Indices left;
+        for (const Suspect& suspect : suspects) {
+            if (seeds.fails(suspect.seed) && !behind_known(seeds.x.col(suspect.seed))) left.push_back(suspect.seed);
+        }
+        loose_.append(seeds.pick(left));
+    }
+
+private:
+    struct Suspect {
+        Index seed = 0;
+        Index region = -1;       // the one whose plane predicts the lowest margin here
+        Index considered = 0;    // regions compared so far
+        double suspicion = 0.0;  // 0: explained; below 1: doubtful; 1 to 2: untested; above 2: another way to fail
+        bool needs_test = false;
+    };
+
+    [[nodiscard]] bool behind_known(const Vector& x) const {
+        return std::any_of(found_.begin(), found_.end(),
+                           [&](const DesignPoint& known) { return known.tangent.clearance(x) < 0.0; });
+    }
+
+    /// Compares a suspect with the regions found since it was last looked at.
+    void review(Suspect& suspect, const Samples& seeds) const {
+        const auto x = seeds.x.col(suspect.seed);
+        const double margin = seeds.margin[suspect.seed];
+        if (found_.empty()) {
+            suspect.suspicion = margin < 0.0 ? 2.0 + 1.0 / (1.0 + x.norm()) : 1.0 / (1.0 + margin);
+            return;
+        }
+        const auto predicted = [&](Index k) {
+            return at(found_, k).tangent.slope * at(found_, k).tangent.clearance(x);
+        };
+        const Index before = suspect.region;
+        for (; suspect.considered < length(found_); ++suspect.considered) {
+            const bool lower = suspect.region < 0 || predicted(suspect.considered) < predicted(suspect.region);
+            if (lower) suspect.region = suspect.considered;
+        }
+        if (suspect.region == before) return;
+        const Plane& plane = at(found_, suspect.region).tangent;
+        const double surprise = std::abs(plane.clearance(x) - margin / plane.slope);  // [sigma]
+        suspect.needs_test = std::isfinite(margin);
+        if (std::isfinite(margin)) {
+            suspect.suspicion = surprise < 0.5 ? 0.0 : 1.0 + surprise / (1.0 + surprise);
+        } else {
+            suspect.suspicion = behind_known(x) ? 0.0 : 0.5;
+        }
+    }
+
+    void rank(std::vector<Suspect>& suspects, const Samples& seeds) const {
+        Vector keys(length(suspects));
+        for (Index i = 0; i < keys.size(); ++i) {
+            review(at(suspects, i), seeds);
+            keys[i] = -at(suspects, i).suspicion;
+        }
+        std::vector<Suspect> open;
+        for (const Index i : lowest(keys, keys.size())) {
+            if (keys[i] < 0.0) open.push_back(at(suspects, i));
+        }
+        suspects = open;
+    }
+
+    void test_slopes(std::vector<Suspect>& suspects, const Samples& seeds) {
+        constexpr double step = 0.3;
+        Indices tested = where(length(suspects), [&](Index i) { return at(suspects, i).needs_test; });
+        tested.resize(std::min<std::size_t>(tested.size(), run_->costly() ? 4 : 64));
+        Matrix points(run_->dimension(), length(tested));
+        for (Index i = 0; i < points.cols(); ++i) {
+            const Suspect& suspect = at(suspects, at(tested, i));
+            points.col(i) = seeds.x.col(suspect.seed) - step * at(found_, suspect.region).tangent.normal;
+        }
+        const Samples moved = run_->evaluate(points);
+        for (Index i = 0; i < points.cols(); ++i) {
+            Suspect& suspect = at(suspects, at(tested, i));
+            const double rise = moved.margin[i] - seeds.margin[suspect.seed];
+            const double ratio = rise / (step * at(found_, suspect.region).tangent.slope);
+            const double mismatch = ratio > 1.0 ? 1.0 - 1.0 / ratio : std::min(1.0, 1.0 - ratio);
+            suspect.needs_test = false;
+            if (ratio < 0.25 && !behind_known(seeds.x.col(suspect.seed))) {
+                suspect.suspicion += 1.0;
+            } else {
+                suspect.suspicion = mismatch < 0.35 ? 0.0 : 0.99 * mismatch;
+            }
+        }
+    }
+
+    /// Runs a descent from each start, in shared batches. True if one finds a new region that matters.
+    bool follow(const Samples& starts) {
+        const bool costly = run_->costly();
+        const DescentRule rule{origin_.margin[0], costly ? 0.1 : 0.05, costly ? 0.015 : 0.004};
+        std::vector<Descent> descents;
+        for (Index i = 0; i < starts.size(); ++i) descents.emplace_back(starts.slice(i, 1), rule, found_);
+        bool fruitful = false;
+        while (!descents.empty()) {
+            Matrix points;
+            for (const Descent& descent : descents) append_columns(points, descent.request());
+            const Samples answers = run_->evaluate(points);
+            Index first = 0;
+            for (Descent& descent : descents) {
+                const Index count = descent.request().cols();
+                descent.receive(answers.slice(first, count));
+                first += count;
+                if (descent.outcome() == Descent::Outcome::stuck) loose_.append(descent.design_point().point);
+                if (descent.outcome() == Descent::Outcome::found) fruitful = record(descent.design_point()) || fruitful;
+            }
+            std::erase_if(descents, [](const Descent& d) { return d.outcome() != Descent::Outcome::running; });
+        }
+        return fruitful;
+    }
+
+    bool record(const DesignPoint& fresh) {
+        constexpr std::size_t most_regions = 512;
+        run_->witnesses.append(fresh.point);
+        for (DesignPoint& known : found_) {
+            if (cosine(known.x(), fresh.x()) < 0.93) continue;
+            if (fresh.distance() < known.distance()) known = fresh;
+            return false;
+        }
+        if (found_.size() == most_regions) return false;
+        found_.push_back(fresh);
+        run_->centres = anchors();
+        return matters(fresh.distance());
+    }
+
+    Run* run_;
+    Samples origin_;
+    std::vector<DesignPoint> found_;
+    Samples loose_;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -1,0 +1,106 @@
+#pragma once
+
+// From the weighted failures behind an estimate to what a designer reads: regions and the variables that matter.
+
+#include <algorithm>
+#include <cmath>
+#include <fetkit/stats/yield/clusters.hpp>
+#include <fetkit/stats/yield/run.hpp>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA::detail::rare {
+
+/// The design points, and the centre of each cluster of failures that lies in another direction.
+[[nodiscard]] inline Matrix region_centres(const Run& run) {
+    const WeightedPoints& failures = run.failures;
+    const Index stride = 1 + failures.weights.size() / 2048;
+    const Indices some = where(failures.weights.size(), [&](Index i) { return i % stride == 0; });
+    Matrix centres = run.centres;
+    const ClusterRule rule{.point_noise = real(run.dimension())};
+    const Vector weights = entries(failures.weights, some);
+    for (const Cluster& cluster : cluster_by_direction(columns(failures.points.x, some), weights, rule)) {
+        bool covered = cluster.weight < 0.005 * weights.sum() || cluster.noise > cluster.signal();
+        for (Index k = 0; k < run.centres.cols(); ++k) {
+            covered = covered || run.centres.col(k).normalized().dot(cluster.mean) > 0.6 * std::sqrt(cluster.signal());
+        }
+        if (!covered) append_columns(centres, cluster.mean);
+    }
+    if (centres.cols() == 0) centres = failures.points.x * (failures.weights / failures.weights.sum());
+    return centres;
+}
+
+/// The candidate nearest to the origin, as a region's most probable point.
+[[nodiscard]] inline FailureRegion describe_region(const Run& run, const Samples& candidates, double share) {
+    const Index best = lowest(squared_norms(candidates.x), 1).front();
+    const Vector x = candidates.x.col(best);
+    FailureRegion region{share, {x.data(), x.data() + x.size()}, x.norm()};
+    for (Index j = 0; j < candidates.outputs.rows(); ++j) {
+        if (run.scaled(candidates.outputs(j, best), j) <=
+            run.scaled(candidates.outputs(static_cast<Index>(region.output), best),
+                       static_cast<Index>(region.output))) {
+            region.output = static_cast<std::size_t>(j);
+        }
+    }
+    region.unconverged = std::isnan(candidates.outputs(static_cast<Index>(region.output), best));
+    return region;
+}
+
+/// Fills `regions` and `importance`. A variable's importance is its share in the squared mean shift of each region,
+/// averaged over the regions by their shares.
+inline void describe_failures(Run& run) {
+    const WeightedPoints& failures = run.failures;
+    if (!(failures.weights.sum() > 0.0)) return;
+    const Matrix centres = region_centres(run);
+    Samples evaluated = run.witnesses;
+    if (!run.failures_are_predicted) evaluated.append(failures.points);
+    const std::vector<Indices> members = cells(centres, failures.points.x);
+    const std::vector<Indices> candidates = cells(centres, evaluated.x);
+
+    std::vector<FailureRegion>& regions = run.result.regions;
+    Vector importance = Vector::Zero(run.dimension());
+    for (Index k = 0; k < centres.cols(); ++k) {
+        const Vector weights = entries(failures.weights, at(members, k));
+        const double share = weights.sum() / failures.weights.sum();
+        if (share < 1e-3) continue;
+        Vector shift = centres.col(k);
+        const double noise = real(run.dimension()) / effective_size(weights);
+        if (k >= run.centres.cols() || noise < 0.1) shift = columns(failures.points.x, at(members, k)) * weights;
+        importance += share * shift.normalized().cwiseAbs2();
+        if (!at(candidates, k).empty())
+            regions.push_back(describe_region(run, evaluated.pick(at(candidates, k)), share));
+    }
+    std::stable_sort(regions.begin(), regions.end(), [](const auto& a, const auto& b) { return a.share > b.share; });
+    if (importance.sum() > 0.0) importance /= importance.sum();
+    run.result.importance.assign(importance.data(), importance.data() + importance.size());
+}
+
+/// Closes the result with its status, and with the warnings that follow from it.
+inline void conclude(Run& run, YieldStatus status) {
+    YieldResult& result = run.result;
+    const bool has_estimate = !std::isnan(result.pf);
+    const bool bounded_only = !has_estimate && !std::isnan(result.ci_high);
+    result.status = status == YieldStatus::budget_spent && bounded_only ? YieldStatus::no_failure_found : status;
+    describe_failures(run);
+    if (result.status == YieldStatus::no_failure_found) {
+        run.warn("no failure was found in " + std::to_string(result.calls) + " calls, which does not make the rate 0",
+                 "check the specification, or ask for the margin at a given sigma instead");
+    }
+    if (result.status == YieldStatus::budget_spent) {
+        run.warn("the budget of " + std::to_string(run.options.budget) + " calls ran out " +
+                     (has_estimate ? "before the target c.o.v. was met" : "during the search for failures"),
+                 "raise the budget");
+    }
+    if (result.status != YieldStatus::converged && result.largest_weight_share > 0.1 && result.pareto_k > 0.7) {
+        run.warn("a few samples carry the estimate (Pareto k = " + format_number(result.pareto_k, 2) +
+                     "), so the interval may be too narrow",
+                 "raise the budget, or compare with the method 'subset'");
+    }
+    if (result.pf_unconverged_passing < 0.99 * result.pf) {
+        run.warn(format_number(100.0 * (1.0 - result.pf_unconverged_passing / result.pf), 3) +
+                     " % of the failure rate comes from samples with no result; counted as passes, they leave " +
+                     format_number(result.pf_unconverged_passing, 3),
+                 "find out why the evaluator gives no result there");
+    }
+}
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -1,0 +1,188 @@
+#pragma once
+
+// What the methods share during one estimate: the evaluator behind its budget, the random numbers, the result so far.
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <fetkit/stats/evaluator.hpp>
+#include <fetkit/stats/normal_quantile.hpp>
+#include <fetkit/stats/ranks.hpp>
+#include <fetkit/stats/yield/draws.hpp>
+#include <fetkit/stats/yield/tally.hpp>
+#include <fetkit/stats/yield_result.hpp>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA::detail::rare {
+
+inline constexpr double z_95 = 1.959963984540054;
+
+/// Thrown out of a method when the budget is spent or the caller cancels; never leaves the library.
+struct Interrupted {
+    YieldStatus reason;
+};
+
+class Run {
+public:
+    /// A margin fails below `level`.
+    Run(const Evaluator& evaluator, const YieldOptions& chosen, double level = 0.0)
+        : options(chosen), draws(chosen.seed, 0), pool_(evaluator, chosen.threads), level_(level) {
+        if (options.budget == 0) {
+            options.budget = costly() ? 100'000 : options.method == YieldMethod::mc ? 100'000'000 : 10'000'000;
+        }
+        result.status = YieldStatus::running;
+        result.method = options.method;
+    }
+
+    YieldOptions options;
+    Draws draws;
+    YieldResult result;
+    WeightedPoints failures;              ///< A sample of the failures behind the present estimate.
+    Matrix centres;                       ///< Design points, where the method knows them.
+    Samples witnesses;                    ///< Failing points near the origin that the search evaluated.
+    bool failures_are_predicted = false;  ///< Whether `failures` rests on a surrogate's word.
+
+    [[nodiscard]] Index dimension() const { return length(pool_.evaluator().variables); }
+    [[nodiscard]] Index output_count() const { return length(pool_.evaluator().outputs); }
+    [[nodiscard]] bool costly() const { return pool_.evaluator().cost == Cost::costly; }
+    [[nodiscard]] Index calls() const { return static_cast<Index>(result.calls); }
+    [[nodiscard]] Index remaining() const { return count_of(static_cast<double>(options.budget - result.calls)); }
+
+    /// The samples of an estimator with this relative variance that the target c.o.v. takes.
+    [[nodiscard]] Index samples_needed(double relative_variance) const {
+        return count_of(relative_variance / (options.target_cov * options.target_cov));
+    }
+
+    /// Calls the evaluator on all threads and ranks. Throws Interrupted.
+    [[nodiscard]] Samples evaluate(const Matrix& points) {
+        if (points.cols() > remaining()) throw Interrupted{YieldStatus::budget_spent};
+        const Index grain = costly() ? 1 : 64;
+        const Index between_reports = costly() ? 256 : 16384;
+        Matrix outputs(output_count(), points.cols());
+        for (Index start = 0; start < points.cols(); start += between_reports) {
+            report_progress();
+            const Index count = std::min(between_reports, points.cols() - start);
+            const auto parts = share((count + grain - 1) / grain, [&](Index part, std::size_t worker) {
+                const Index first = part * grain;
+                const Matrix values = call(points.middleCols(start + first, std::min(grain, count - first)), worker);
+                return std::vector<double>(values.data(), values.data() + values.size());
+            });
+            double* next = outputs.col(start).data();
+            for (const std::vector<double>& part : parts) next = std::copy(part.begin(), part.end(), next);
+            charge(count, count_unconverged(outputs.middleCols(start, count)));
+        }
+        if (scales_.size() == 0 && points.cols() >= 8) learn_scales(outputs);
+        return label(points, outputs);
+    }
+
+    /// The outputs at `points` from one worker, not yet charged: for the blocks of `share`.
+    [[nodiscard]] Matrix call(const Matrix& points, std::size_t worker) {
+        const Matrix rows = points.transpose();
+        Matrix values = Matrix::Constant(points.cols(), output_count(), not_estimated);
+        const auto count = static_cast<std::size_t>(points.cols());
+        pool_.worker(worker)({rows.data(), count, static_cast<std::size_t>(rows.cols())},
+                             {values.data(), count, static_cast<std::size_t>(values.cols())});
+        return values.transpose().array() - level_;
+    }
+
+    /// The results of `blocks` jobs in order, worked out on all threads and ranks.
+    [[nodiscard]] std::vector<std::vector<double>> share(
+        Index blocks, const std::function<std::vector<double>(Index, std::size_t)>& job) const {
+        return share_blocks(
+            options.ranks, pool_.threads(), static_cast<std::size_t>(blocks),
+            [&](std::size_t block, std::size_t worker) { return job(static_cast<Index>(block), worker); });
+    }
+
+    /// The first of `count` random streams that nothing else uses.
+    [[nodiscard]] std::uint64_t reserve_streams(Index count) {
+        return std::exchange(next_stream_, next_stream_ + static_cast<std::uint64_t>(count));
+    }
+
+    void charge(Index calls, Index unconverged) {
+        result.calls += static_cast<std::size_t>(calls);
+        result.unconverged += static_cast<std::size_t>(unconverged);
+    }
+
+    [[nodiscard]] static Index count_unconverged(const Matrix& outputs) {
+        return outputs.array().isNaN().colwise().any().count();
+    }
+
+    [[nodiscard]] Samples label(const Matrix& points, const Matrix& outputs) const {
+        Samples samples{points, outputs, Vector::Constant(points.cols(), infinity)};
+        for (Index i = 0; i < points.cols(); ++i) {
+            for (Index j = 0; j < outputs.rows(); ++j) {
+                samples.margin[i] = std::min(samples.margin[i], scaled(outputs(j, i), j));
+            }
+        }
+        return samples;
+    }
+
+    /// Output `j` in units of its spread, so that volts and amperes can be compared.
+    [[nodiscard]] double scaled(double value, Index j) const {
+        return std::isnan(value) ? -infinity : scales_.size() == 0 ? value : value / scales_[j];
+    }
+
+    /// Makes this the result so far. The interval is symmetric in ln(pf): the estimate's law is skewed to the right.
+    void publish(double pf, double cov, double quantile = z_95) {
+        pf = std::min(pf, 1.0);
+        publish(pf, cov, pf * std::exp(-quantile * cov), std::min(1.0, pf * std::exp(quantile * cov)));
+    }
+
+    void publish(double pf, double cov, double low, double high) {
+        result.pf = pf;
+        result.cov = cov;
+        result.ci_low = low;
+        result.ci_high = high;
+        result.sigma = -normal_quantile(pf);
+        std::vector<YieldStep>& history = result.history;
+        if (history.size() >= 2 && history[history.size() - 2].calls * 51 / 50 >= result.calls) history.pop_back();
+        history.push_back({result.calls, pf, low, high});
+    }
+
+    /// Splits the published rate by cause as `tally` does.
+    void publish_causes(const Tally& tally) {
+        if (tally.empty()) return;
+        result.pf_unconverged_passing = result.pf * (1.0 - tally.unconverged_fraction());
+        const Vector by_output = result.pf * tally.output_fractions();
+        result.pf_by_output.assign(by_output.data(), by_output.data() + by_output.size());
+    }
+
+    /// Takes the diagnostics of the importance weights from `tally`.
+    void publish_weights(const Tally& tally) {
+        result.effective_samples = tally.effective_samples();
+        result.largest_weight_share = tally.largest_share();
+        result.pareto_k = tally.pareto_k();
+    }
+
+    void warn(std::string cause, std::string remedy) {
+        result.warnings.push_back({{}, std::move(cause), std::move(remedy)});
+    }
+
+    /// Throws Interrupted if the caller cancels.
+    void report_progress() {
+        const bool go_on = !options.progress || options.progress(result);
+        if (!all_agree(options.ranks, go_on)) throw Interrupted{YieldStatus::cancelled};
+    }
+
+private:
+    void learn_scales(const Matrix& outputs) {
+        scales_.setOnes(outputs.rows());
+        for (Index j = 0; j < outputs.rows(); ++j) {
+            const Vector row = outputs.row(j);
+            const Vector finite = entries(row, where(row.size(), [&](Index i) { return std::isfinite(row[i]); }));
+            if (finite.size() == 0) continue;
+            const double size = finite.cwiseAbs().mean();
+            const double spread = (finite.array() - finite.mean()).abs().mean();
+            if (size > 0.0) scales_[j] = spread > 1e-9 * size ? spread : size;
+        }
+    }
+
+    WorkerPool pool_;
+    double level_;
+    Vector scales_;
+    std::uint64_t next_stream_ = 1;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -1,0 +1,151 @@
+#pragma once
+
+// Sampling from a fixed proposal until the target c.o.v. is met. Plain Monte Carlo is the case q = p.
+
+#include <algorithm>
+#include <cmath>
+#include <fetkit/stats/yield/proposal.hpp>
+#include <fetkit/stats/yield/run.hpp>
+#include <functional>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA::detail::rare {
+
+class ImportanceSampler {
+public:
+    /// Says which of the points fail, in place of the evaluator.
+    using Judge = std::function<Samples(const Matrix&)>;
+
+    ImportanceSampler(Run& run, Proposal proposal, Judge judge = {})
+        : run_(&run), proposal_(std::move(proposal)), judge_(std::move(judge)) {}
+
+    /// Plain Monte Carlo.
+    explicit ImportanceSampler(Run& run) : run_(&run), plain_(true) {
+        proposal_.add(1.0, {Vector::Zero(run.dimension())});
+    }
+
+    [[nodiscard]] const Tally& tally() const { return tally_; }
+
+    /// Draws `count` more samples, publishing the estimate as it goes. Throws Interrupted.
+    void draw(Index count) {
+        while (count > 0) {
+            if (run_->remaining() == 0) throw Interrupted{YieldStatus::budget_spent};
+            const Index round = std::min({count, largest_round(), run_->remaining()});
+            if (judge_ || run_->costly()) {
+                const Matrix points = proposal_.sample(round, run_->draws);
+                const Samples failing = (judge_ ? judge_(points) : run_->evaluate(points)).failing();
+                tally_.add(round, failing, proposal_.weights(failing.x), run_->draws);
+            } else {
+                draw_in_blocks(round);
+            }
+            count -= round;
+            publish();
+        }
+    }
+
+    /// Goes on in growing batches until the target is met, which it returns, or `most` samples have been drawn.
+    bool converge(Index most = count_of(infinity)) {
+        // A handful of failures says nothing about their variance, unless all weigh the same.
+        const Index least_failures = plain_ ? 10 : 30;
+        while (tally_.cov() > run_->options.target_cov || tally_.failures() < least_failures) {
+            if (tally_.samples() >= most) return false;
+            const Index missing = run_->samples_needed(tally_.relative_variance()) - tally_.samples();
+            const Index smallest = std::max<Index>(32, tally_.samples() / 16);
+            draw(std::clamp(missing, smallest, std::max(smallest, tally_.samples() / 2)));
+        }
+        return true;
+    }
+
+private:
+    /// Rounds grow with the work done, to keep many machines busy, but their failing points must fit in memory.
+    [[nodiscard]] Index largest_round() const {
+        if (run_->costly()) return 256;
+        const double failing_fraction = real(tally_.failures() + 100) / real(tally_.samples() + 100);
+        const Index fitting = count_of(1e6 / (real(run_->dimension() + run_->output_count()) * failing_fraction));
+        return std::clamp<Index>(fitting, 1024, std::max<Index>(65536, tally_.samples() / 64));
+    }
+
+    /// A block's message is its count of NaNs, then the weight, point and outputs of each failure.
+    void draw_in_blocks(Index count) {
+        run_->report_progress();
+        const Index dimension = run_->dimension();
+        const Index outputs = run_->output_count();
+        const Index record = 1 + dimension + outputs;
+        const Index block_size = count < 16384 ? 128 : 1024;
+        const Index blocks = (count + block_size - 1) / block_size;
+        const std::uint64_t first_stream = run_->reserve_streams(blocks);
+        const auto messages = run_->share(blocks, [&](Index block, std::size_t worker) {
+            Draws draws(run_->options.seed, first_stream + static_cast<std::uint64_t>(block));
+            const Index size = std::min(block_size, count - block * block_size);
+            const Matrix points = plain_ ? draws.normals(dimension, size) : proposal_.sample(size, draws);
+            const Matrix values = run_->call(points, worker);
+            const Indices failed = where(size, [&](Index i) { return !(values.col(i).array() >= 0.0).all(); });
+            const Matrix failing = columns(points, failed);
+            std::vector<double> message(static_cast<std::size_t>(1 + record * length(failed)));
+            message[0] = real(Run::count_unconverged(columns(values, failed)));
+            Eigen::Map<Matrix> records(message.data() + 1, record, length(failed));
+            records.row(0) = proposal_.weights(failing).transpose();
+            records.middleRows(1, dimension) = failing;
+            records.bottomRows(outputs) = columns(values, failed);
+            return message;
+        });
+        std::vector<double> joined;
+        Index unconverged = 0;
+        for (const std::vector<double>& message : messages) {
+            unconverged += static_cast<Index>(message[0]);
+            joined.insert(joined.end(), message.begin() + 1, message.end());
+        }
+        run_->charge(count, unconverged);
+        const Eigen::Map<const Matrix> records(joined.data(), record, length(joined) / record);
+        const Samples failing = run_->label(records.middleRows(1, dimension), records.bottomRows(outputs));
+        tally_.add(count, failing, records.row(0).transpose(), run_->draws);
+    }
+
+    void publish() {
+        const double samples = real(tally_.samples());
+        if (tally_.empty()) {
+            if (plain_ && std::isnan(run_->result.pf)) {
+                run_->result.ci_low = 0.0;
+                run_->result.ci_high = -std::expm1(std::log(0.05) / samples);  // about 3 / N
+            }
+            return;
+        }
+        const double pf = tally_.probability();
+        if (plain_) {  // Wilson's score interval, which holds for few failures and for few passes
+            const double prior = z_95 * z_95;
+            const double centre = (pf * samples + 0.5 * prior) / (samples + prior);
+            const double half = z_95 * std::sqrt(pf * (1.0 - pf) * samples + 0.25 * prior) / (samples + prior);
+            run_->publish(pf, tally_.cov(), centre - half, std::min(1.0, std::max(pf, centre + half)));
+        } else {
+            run_->publish(pf, tally_.cov());
+        }
+        run_->publish_causes(tally_);
+        run_->publish_weights(tally_);
+        run_->failures = tally_.kept();
+        run_->failures_are_predicted = static_cast<bool>(judge_);
+    }
+
+    Run* run_;
+    Proposal proposal_;
+    Judge judge_;
+    bool plain_ = false;
+    Tally tally_;
+};
+
+inline YieldStatus plain_monte_carlo(Run& run) {
+    ImportanceSampler sampler(run);
+    sampler.draw(run.costly() ? 64 : 1024);
+    sampler.converge();
+    return YieldStatus::converged;
+}
+
+/// Finishes by plain Monte Carlo if `plain` shows that at least `threshold` of all samples fail.
+inline bool finish_if_common(Run& run, const Samples& plain, double threshold) {
+    if (real(length(plain.failures())) < threshold * real(plain.size())) return false;
+    run.result.method = YieldMethod::mc;
+    run.witnesses.append(plain.failing());
+    plain_monte_carlo(run);
+    return true;
+}
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -1,0 +1,149 @@
+#pragma once
+
+// A failure rate in a few hundred true calls: find the regions, learn their boundaries where it changes the answer,
+// then audit the surrogate with fresh calls.
+
+#include <algorithm>
+#include <cmath>
+#include <fetkit/stats/yield/audit.hpp>
+#include <fetkit/stats/yield/exploration.hpp>
+#include <fetkit/stats/yield/proposal_fit.hpp>
+#include <fetkit/stats/yield/sampling.hpp>
+#include <string>
+
+namespace fetkit::inline FETKIT_ISA::detail::rare {
+
+class SurrogateMethod {
+public:
+    explicit SurrogateMethod(Run& run)
+        : run_(&run), known_(run.evaluate(run.draws.normals(run.dimension(), 12))), search_(run) {}
+
+    YieldStatus estimate() {
+        if (known_.failures().size() >= 2) {
+            known_.append(run_->evaluate(run_->draws.normals(run_->dimension(), 36)));
+            if (finish_if_common(*run_, known_, 0.2)) return YieldStatus::converged;
+        }
+        if (search_.origin().fails(0)) return give_up("the nominal point fails, so there is no boundary to descend to");
+        search_.investigate(known_.failing(), 2);
+        known_.append(explore(*run_, search_));
+        if (search_.found().empty()) {
+            if (search_.loose().size() == 0) return YieldStatus::no_failure_found;
+            return give_up("the margin is flat, NaN or discontinuous where it fails");
+        }
+        for (int attempt = 0; attempt < 4; ++attempt) {
+            refine(attempt);
+            if (!loose_points_are_harmless()) return give_up("some failures have no smooth boundary to follow");
+            if (audit_and_publish()) return YieldStatus::converged;
+            if (run_->remaining() < least_audit) return YieldStatus::budget_spent;
+        }
+        return give_up("its audits did not reach the target c.o.v.");
+    }
+
+private:
+    static constexpr Index least_audit = 16;
+
+    YieldStatus give_up(const std::string& reason) {
+        run_->warn("the surrogate does not suit this problem: " + reason, "use the method 'auto' or 'mixture'");
+        return YieldStatus::unreliable;
+    }
+
+    bool loose_points_are_harmless() {
+        const Samples& loose = search_.loose();
+        const Samples fresh = loose.slice(loose_checked_, loose.size() - loose_checked_);
+        loose_checked_ = loose.size();
+        return harmless(*run_, search_, fresh);
+    }
+
+    /// Gives each new design point its own model, and a first few points near its tangent plane.
+    void adopt_regions() {
+        const Index dimension = run_->dimension();
+        const Index each = std::min(dimension + 3, std::max<Index>(4, 48 / search_.anchors().cols()));
+        Matrix points;
+        for (; regions_adopted_ < length(search_.found()); ++regions_adopted_) {
+            const DesignPoint& centre = at(search_.found(), regions_adopted_);
+            if (!search_.matters(centre.distance())) continue;
+            model_.add_region(centre);
+            Matrix offsets = 1.2 * run_->draws.normals(dimension, each);
+            const Vector& normal = centre.tangent.normal;
+            for (Index i = 0; i < each; ++i) offsets.col(i) -= 0.75 * normal.dot(offsets.col(i)) * normal;
+            append_columns(points, offsets.colwise() + centre.x());
+        }
+        if (points.cols() > 0) known_.append(run_->evaluate(points));
+        model_.train(known_);
+    }
+
+    /// Adds simulated points. A failure that the surrogate ruled out may be a region of its own; true if there is one.
+    bool learn(const Samples& fresh, const Vector& probability) {
+        model_.calibrate(fresh);
+        known_.append(fresh);
+        run_->witnesses.append(fresh.failing());
+        const Indices surprises = where(fresh.size(), [&](Index i) {
+            return fresh.fails(i) && probability[i] < (std::isfinite(fresh.margin[i]) ? 1e-3 : 0.1);
+        });
+        const Index before = search_.anchors().cols() + search_.loose().size();
+        if (run_->remaining() > 40 * run_->dimension()) search_.investigate(fresh.pick(surprises), 1);
+        return search_.anchors().cols() + search_.loose().size() > before;
+    }
+
+    /// The calls that an audit needs, given the variance of its terms over pf^2.
+    [[nodiscard]] Index audit_calls(double variance) const {
+        return std::max(count_of(6.0 / run_->options.target_cov), run_->samples_needed(2.0 * variance));
+    }
+
+    /// Simulates batches where the surrogate's doubt weighs most, until more would not shorten the audit enough.
+    void refine(int attempt) {
+        const Index batch = std::clamp<Index>(run_->dimension(), 12, 32);
+        adopt_regions();
+        if (attempt == 0) proposal_ = fit_proposal(search_.anchors(), Matrix(run_->dimension(), 0), Vector());
+        for (Index round = 0;; ++round) {
+            const Pool pool(proposal_, model_, 1500 + 10 * run_->dimension(), run_->draws);
+            if (!(pool.mass.sum() > 0.0)) return;
+            const Indices likely = where(pool.mass.size(), [&](Index i) { return pool.probability[i] > 1e-3; });
+            proposal_ = fit_proposal(search_.anchors(), columns(pool.points, likely), entries(pool.mass, likely));
+            const double doubt = pool.doubt.sum() / pool.mass.sum();
+            planned_calls_ = audit_calls(std::max(1.7 * doubt * doubt, 0.5 * audited_variance_));
+            pool_variance_ = real(pool.mass.size()) / effective_size(pool.mass);
+
+            const bool enough = planned_calls_ <= audit_calls(0.0) + batch || 2 * round * batch > planned_calls_;
+            const bool affordable = run_->remaining() > std::max(batch + audit_calls(0.0), round * batch);
+            if ((enough && round >= (attempt == 0 ? 2 : 1)) || !affordable || round >= 24) return;
+            Indices chosen = draw_in_proportion(pool.doubt + 1e-3 * pool.mass, batch, run_->draws);
+            chosen.erase(std::unique(chosen.begin(), chosen.end()), chosen.end());
+            learn(run_->evaluate(columns(pool.points, chosen)), entries(pool.probability, chosen));
+            adopt_regions();
+        }
+    }
+
+    bool audit_and_publish() {
+        if (run_->remaining() < least_audit) return false;
+        const Index pool_size = std::max<Index>(2000, run_->samples_needed(5.0 * pool_variance_));
+        const Index calls = std::min(std::clamp(planned_calls_, least_audit, run_->samples_needed(20.0) + least_audit),
+                                     run_->remaining());
+        const Audit checked =
+            audit(*run_, proposal_, model_, std::min(pool_size, run_->samples_needed(400.0) + 2000), calls);
+        if (checked.simulated.size() == 0) return false;
+        if (std::isfinite(checked.cov)) {
+            run_->publish(checked.pf, checked.cov);
+            run_->publish_causes(checked.observed);
+            run_->publish_weights(checked.predicted);
+            run_->failures = checked.predicted.kept();
+            run_->failures_are_predicted = true;
+            audited_variance_ = 2.0 * checked.audit_variance;
+        }
+        const bool surprised = learn(checked.simulated, checked.probability);
+        return checked.cov <= run_->options.target_cov && !checked.predicted.degenerate() && !surprised;
+    }
+
+    Run* run_;
+    Samples known_;
+    RegionSearch search_;
+    BoundaryModel model_;
+    Proposal proposal_;
+    Index regions_adopted_ = 0;
+    Index loose_checked_ = 0;
+    Index planned_calls_ = 0;
+    double pool_variance_ = 10.0;
+    double audited_variance_ = 0.0;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -1,0 +1,131 @@
+#pragma once
+
+// The running sums of an importance-sampling estimate, in bounded memory.
+
+#include <algorithm>
+#include <cmath>
+#include <fetkit/stats/yield/draws.hpp>
+#include <fetkit/stats/yield/samples.hpp>
+#include <fetkit/stats/yield_result.hpp>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA::detail::rare {
+
+/// (sum w)^2 / sum w^2.
+[[nodiscard]] inline double effective_size(const Vector& weights) {
+    const double squares = weights.squaredNorm();
+    return squares > 0.0 ? weights.sum() * weights.sum() / squares : 0.0;
+}
+
+/// Shape of the generalised Pareto law fitted to the excesses of `largest` (descending) over its last entry, by the
+/// posterior mean of Zhang and Stephens' profile likelihood. NaN when there are too few, or they are all equal.
+[[nodiscard]] inline double pareto_shape(const Vector& largest) {
+    const Index count = largest.size() - 1;
+    if (count < 5) return not_estimated;
+    const Eigen::ArrayXd excess = largest.head(count).array() / largest[count] - 1.0;
+    const double quartile = excess[3 * count / 4];
+    if (!(quartile > 1e-12)) return not_estimated;
+
+    const auto shape_at = [&](double theta) { return (1.0 - theta * excess).log().mean(); };
+    const Index nodes = 30 + count_of(std::sqrt(real(count)));
+    Vector theta(nodes);
+    Vector log_likelihood(nodes);
+    for (Index j = 0; j < nodes; ++j) {
+        theta[j] = 1.0 / excess[0] + (1.0 - std::sqrt(real(nodes) / (real(j) + 0.5))) / (3.0 * quartile);
+        const double shape = shape_at(theta[j]);
+        log_likelihood[j] = real(count) * (std::log(-theta[j] / shape) - shape - 1.0);
+    }
+    const Vector posterior = (log_likelihood.array() - log_likelihood.maxCoeff()).exp();
+    return shape_at(posterior.dot(theta) / posterior.sum());
+}
+
+/// Failing points whose weights are proportional to the probability that each stands for.
+struct WeightedPoints {
+    Samples points;
+    Vector weights;
+
+    /// Adds points. Beyond a fixed size the set is thinned by priority sampling, which keeps every heavy point and
+    /// leaves sums of weights unbiased.
+    void add(const Samples& more, const Vector& more_weights, Draws& draws) {
+        points.append(more);
+        append_entries(weights, more_weights);
+        constexpr Index capacity = 8192;
+        if (weights.size() <= 2 * capacity) return;
+        Vector rank(weights.size());
+        for (Index i = 0; i < rank.size(); ++i) rank[i] = -weights[i] / draws.uniform();
+        Indices kept = lowest(rank, capacity + 1);
+        const double threshold = -rank[kept.back()];
+        kept.pop_back();
+        std::sort(kept.begin(), kept.end());
+        points = points.pick(kept);
+        weights = entries(weights, kept).cwiseMax(threshold);
+    }
+};
+
+/// Sums over samples of w I, where w is the weight and I marks a failure.
+class Tally {
+public:
+    /// Counts `drawn` samples, of which `failing` failed with these weights.
+    void add(Index drawn, const Samples& failing, const Vector& weights, Draws& draws) {
+        samples_ += drawn;
+        if (failing.size() == 0) return;
+        failures_ += failing.size();
+        sum_ += weights.sum();
+        squares_ += weights.squaredNorm();
+        if (by_output_.size() == 0) by_output_.setZero(failing.outputs.rows());
+        for (Index i = 0; i < failing.size(); ++i) {
+            bool negative = false;
+            for (Index j = 0; j < by_output_.size(); ++j) {
+                if (failing.outputs(j, i) < 0.0) by_output_[j] += weights[i];
+                negative = negative || failing.outputs(j, i) < 0.0;
+            }
+            if (!negative) only_unconverged_ += weights[i];
+        }
+        append_entries(largest_, weights);
+        largest_ = entries(largest_, lowest(-largest_, 512));
+        kept_.add(failing, weights, draws);
+    }
+
+    [[nodiscard]] Index samples() const { return samples_; }
+    [[nodiscard]] Index failures() const { return failures_; }
+    [[nodiscard]] const WeightedPoints& kept() const { return kept_; }
+    [[nodiscard]] bool empty() const { return !(squares_ > 0.0); }
+    [[nodiscard]] double probability() const { return empty() ? 0.0 : sum_ / real(samples_); }
+    [[nodiscard]] double effective_samples() const { return empty() ? 0.0 : sum_ * sum_ / squares_; }
+    [[nodiscard]] double largest_share() const { return empty() ? 1.0 : largest_[0] / sum_; }
+
+    /// Variance of one term over the squared mean: the samples needed for a c.o.v. of 1.
+    [[nodiscard]] double relative_variance() const {
+        return empty() ? infinity : std::max(0.0, real(samples_) / effective_samples() - 1.0);
+    }
+    [[nodiscard]] double cov() const { return std::sqrt(relative_variance() / std::max(1.0, real(samples_ - 1))); }
+
+    /// The fraction of the estimate that fails only by a NaN, and the fraction in which each output is negative.
+    [[nodiscard]] double unconverged_fraction() const {
+        return empty() ? 0.0 : std::min(1.0, only_unconverged_ / sum_);
+    }
+    [[nodiscard]] Vector output_fractions() const { return by_output_ / sum_; }
+
+    [[nodiscard]] double pareto_k() const {
+        const Index tail = count_of(std::min(real(failures_) / 5.0, 3.0 * std::sqrt(real(failures_))));
+        return pareto_shape(largest_.head(std::min(tail + 1, largest_.size())));
+    }
+
+    /// A heavy tail that also decides the variance. The tail index alone misleads when the weights are bounded but
+    /// come in tiers, as a mixture's do.
+    [[nodiscard]] bool degenerate() const {
+        return empty() || (largest_[0] * largest_[0] > 0.2 * squares_ && pareto_k() > 0.7);
+    }
+
+private:
+    Index samples_ = 0;
+    Index failures_ = 0;
+    double sum_ = 0.0;
+    double squares_ = 0.0;
+    double only_unconverged_ = 0.0;
+    Vector by_output_;
+    Vector largest_;  // descending
+    WeightedPoints kept_;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::rare
