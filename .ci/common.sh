@@ -14,6 +14,16 @@ configure_all() {
         CMAKE_EXPORT_COMPILE_COMMANDS=ON
 }
 
+# Leaves the program built with MPI as $scratch/fetkit, and build/bin/fetkit without it. One source file differs.
+build_mpi_program() {
+    local status=0
+    configure native FETKIT_WITH_MPI=ON
+    compile fetkit_program && cp "$build/bin/fetkit" "$scratch/fetkit" || status=1
+    configure native FETKIT_WITH_MPI=OFF
+    compile fetkit_program
+    return $status
+}
+
 # Sets $flags to what compiles a file against the checkout without CMake.
 find_flags() {
     require "${library_packages[@]}" pkg-config

@@ -35,7 +35,7 @@ struct ExternalOptions {
 
 namespace detail {
 
-/// The outputs of one call, or why there are none.
+/// The outputs of one call, and why some are NaN. A call that did not finish has none.
 struct Answer {
     std::vector<double> outputs{};
     std::optional<Diagnostic> fault{};
@@ -74,12 +74,13 @@ public:
         if (const std::vector<double>* const finished = journal_ ? journal_->find(point) : nullptr) return *finished;
         Answer answer = call_(point);
         if (answer.fault) {
-            // Not journalled: after a full disk or too short a timeout, the resumed run should try again.
             report(*answer.fault, point);
-            return std::vector<double>(outputs_, std::numeric_limits<double>::quiet_NaN());
+        } else {
+            faults_until_check_ = faults_between_checks;
         }
-        faults_until_check_ = faults_between_checks;
-        if (journal_) journal_->record(point, answer.outputs);
+        // An unfinished call is not journalled: after a full disk or too short a timeout it should be tried again.
+        if (journal_ && !answer.outputs.empty()) journal_->record(point, answer.outputs);
+        answer.outputs.resize(outputs_, std::numeric_limits<double>::quiet_NaN());
         return std::move(answer.outputs);
     }
 

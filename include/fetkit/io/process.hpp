@@ -42,6 +42,12 @@ using Deadline = std::chrono::steady_clock::time_point;
     return std::chrono::steady_clock::now() + std::chrono::duration_cast<Deadline::duration>(span);
 }
 
+/// User and system time [s].
+[[nodiscard]] inline double cpu_seconds_of(const rusage& usage) {
+    return static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+           1e-6 * static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+}
+
 /// How a child ended, and what it printed that was not taken by `read_line`.
 struct ProcessResult {
     int status = -1;           ///< Exit status, or -1 if it did not exit by itself.
@@ -223,8 +229,7 @@ private:
         id_ = 0;
         if (WIFEXITED(state)) result_.status = WEXITSTATUS(state);
         if (WIFSIGNALED(state)) result_.signal = WTERMSIG(state);
-        result_.cpu_seconds = static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-                              1e-6 * static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+        result_.cpu_seconds = cpu_seconds_of(usage);
     }
 
     pid_t id_ = 0;
