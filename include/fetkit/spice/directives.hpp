@@ -86,7 +86,7 @@ public:
     void finish_nodesets() {
         for (const NamedValue& nodeset : nodesets_) {
             if (reading_.has_node(nodeset.name)) {
-                netlist_.nodesets.push_back({reading_.node_index(nodeset.name), nodeset.value});
+                netlist_.nodesets.push_back({reading_.node_index(nodeset.name, nodeset.place), nodeset.value});
             } else {
                 reading_.warn(nodeset.place, "nodeset",
                               "there is no node " + quote(nodeset.name) + "; it is passed over",

@@ -52,7 +52,10 @@ struct ElementLine {
     /// @param form  how such a line is written, for the message
     void take_nodes(std::size_t count, std::string_view form) {
         if (words() < count) fail_incomplete(form);
-        while (count-- > 0) element.nodes.push_back(reading.node_index(reading.flat_node(scope, take().value.text)));
+        while (count-- > 0) {
+            const Token node = take().value;
+            element.nodes.push_back(reading.node_index(reading.flat_node(scope, node.text), node.place));
+        }
     }
 
     /// Takes `field` into the multiplier if it is `m=`.

@@ -51,7 +51,8 @@ public:
         if (const std::optional<double> literal = parse_spice_number(text.text)) return {*literal};
         if (reading_.compilation.depth == 0) reading_.function_calls = 0;
         const Value value = Parser(text, *this, reading_.compilation).parse();
-        reading_.count_values(0, text.place);
+        constexpr std::size_t bytes_a_term = 16;
+        reading_.count_values(1 + text.text.size() / bytes_a_term, text.place);
         return value;
     }
 
@@ -164,7 +165,7 @@ private:
 
     Value symbol(std::string text) {
         reading_.probes.push_back(std::move(text));
-        return emit_input(reading_.netlist.program, Op::probe, reading_.probes.size() - 1, 1.0);
+        return emit_input(reading_.netlist.program, Op::probe, reading_.probes.size() - 1);
     }
 
     Value predefined(Token name, bool itself) {

@@ -53,7 +53,7 @@ private:
     Value input(Probe probe) {
         const auto index = static_cast<std::size_t>(std::find(probes_.begin(), probes_.end(), probe) - probes_.begin());
         if (index == probes_.size()) probes_.push_back(std::move(probe));
-        return emit_input(program_, Op::input, index, 1.0);  // 1 keeps 0/x and 0*log(x) finite when they fold.
+        return emit_input(program_, Op::input, index);
     }
 
     Program& program_;

@@ -73,6 +73,7 @@ private:
             if (!body.parameters.empty() || !body.models.empty() || !body.subcircuits.empty()) {
                 if (!own) scope.definitions = own = std::make_shared<Definitions>(*scope.definitions);
                 own->add_block(body, netlist_.sources);
+                scope.bind_declared();
                 refuse_late_definitions(scope, body);
             }
             gather(scope, body, own);
@@ -139,12 +140,7 @@ private:
 
     void check_size(const std::string& name, Place place) const {
         const DeckLimits& limits = reading_.options.limits;
-        if (name.size() > limits.name_length) {
-            reading_.fail(
-                place,
-                "the name " + quote(name) + " passes the limit of " + std::to_string(limits.name_length) + " bytes",
-                "use shorter names");
-        }
+        reading_.check_length(name, place);
         if (netlist_.elements.size() + netlist_.instances.size() >= limits.elements) {
             reading_.fail(place,
                           "with " + quote(name) + " the flattened deck passes the limit of " +

@@ -39,7 +39,8 @@ public:
     /// @param text  the decoded deck, which stands at `path`
     [[nodiscard]] ExpandedDeck expand(const std::filesystem::path& path, std::string text) {
         const File& deck = add_file(path, std::move(text), {});
-        numbers_[identity(path)] = deck.number;
+        namesakes(path).push_back(deck.number);
+
         read(deck, nullptr, {});
         return std::move(deck_);
     }
@@ -56,12 +57,6 @@ private:
             return std::string_view(source->text).substr(statements[i].begin, statements[i].end - statements[i].begin);
         }
     };
-
-    static std::string identity(const std::filesystem::path& path) {
-        std::error_code failure;
-        const std::filesystem::path canonical = std::filesystem::canonical(path, failure);
-        return (failure ? path : canonical).string();
-    }
 
     void check_limit(std::size_t count, std::size_t limit, const char* what, Place place) const {
         if (count <= limit) return;
@@ -89,7 +84,9 @@ private:
             const std::string keyword = keyword_of(file.raw(i));
             if (keyword == ".lib") {
                 const IncludeLine line = split_include(file.raw(i), true);
-                if (line.section.empty()) open = Section{to_lower(line.path), file.statements[i].begin, 0, i + 1, 0};
+                const bool file_in_section = open && line.path.find_first_of("./") != std::string::npos;
+                if (line.section.empty() && !file_in_section)
+                    open = Section{to_lower(line.path), file.statements[i].begin, 0, i + 1, 0};
             } else if (keyword == ".endl" && open) {
                 open->end = file.statements[i].end;
                 open->end_statement = i;
@@ -116,10 +113,20 @@ private:
                           "give its path from " + quote(folder.empty() ? "." : folder.string()) +
                               ", the folder of the file that includes it, or in full");
         }
-        std::uint32_t& number = numbers_[identity(*path)];
-        if (number == 0) number = add_file(*path, load(*path, place), place).number;
-        known->second = number;
-        return files_[number - 1];
+        std::vector<std::uint32_t>& candidates = namesakes(*path);
+        std::error_code ignored;
+        for (const std::uint32_t number : candidates) {
+            if (std::filesystem::equivalent(*path, files_[number - 1].source->path, ignored)) known->second = number;
+        }
+        if (known->second == 0)
+            known->second = candidates.emplace_back(add_file(*path, load(*path, place), place).number);
+        return files_[known->second - 1];
+    }
+
+    /// The files read so far that could be the one at `path`. Canonical paths would cost a system call a folder.
+    std::vector<std::uint32_t>& namesakes(const std::filesystem::path& path) {
+        std::error_code ignored;
+        return namesakes_[{path.filename().string(), std::filesystem::file_size(path, ignored)}];
     }
 
     [[nodiscard]] std::string load(const std::filesystem::path& path, Place place) const {
@@ -202,7 +209,7 @@ private:
     const DeckLimits& limits_;
     ExpandedDeck deck_;
     std::deque<File> files_;
-    std::map<std::string, std::uint32_t> numbers_;                             ///< By canonical path.
+    std::map<std::pair<std::string, std::uintmax_t>, std::vector<std::uint32_t>> namesakes_;  ///< By name and size.
     std::map<std::pair<std::uint32_t, std::string>, std::uint32_t> resolved_;  ///< By including file and name.
     std::vector<std::pair<const File*, const Section*>> open_;
     std::size_t includes_ = 0;

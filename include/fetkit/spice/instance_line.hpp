@@ -47,11 +47,8 @@ public:
         scope.prefix = name_ + '.';
         scope.place = place_;
         SubcircuitInstance instance{name_, std::string(subcircuit_name_.text), connect(scope), 0, 0, place_};
-        for (const Field& field : given_) {
-            if (field.name.text == "m" || scope.definitions->parameters.contains(field.name.text)) {
-                scope.bindings[field.name.text].given = field.value;
-            }
-        }
+        scope.undeclared = given_;
+        scope.bind_declared();
         for (const auto& [name, value] : reading_.take_settings(name_)) {
             if (name != "m" && !scope.definitions->parameters.contains(name)) {
                 reading_.fail(place_,
@@ -66,8 +63,7 @@ public:
 
     /// After the instance's elements are read: warns of parameters that were given and changed nothing.
     void report_dropped(Scope& scope) const {
-        for (const Field& field : given_) {
-            if (field.name.text == "m" || scope.definitions->parameters.contains(field.name.text)) continue;
+        for (const Field& field : scope.undeclared) {
             reading_.warn(field.place(), "dropped",
                           quote(field.name.text) + " of " + quote(name_) + " is dropped: subcircuit " +
                               quote(subcircuit_name_.text) + " has no such parameter",
@@ -156,7 +152,7 @@ private:
                                   ", as in ngspice, so " + quote(node) + " is not connected to it",
                               "rename the port: its name is ground, global or used twice");
             }
-            indices.push_back(reading_.node_index(node));
+            indices.push_back(reading_.node_index(node, nodes_[i].place));
         }
         return indices;
     }

@@ -170,4 +170,16 @@ struct Netlist {
     }
 };
 
+namespace detail::spice {
+
+/// For each card, whether an element has it.
+[[nodiscard]] inline std::vector<bool> used_cards(const Netlist& netlist) {
+    std::vector<bool> used(netlist.cards.size());
+    for (const Element& element : netlist.elements) {
+        if (element.card) used[*element.card] = true;
+    }
+    return used;
+}
+
+}  // namespace detail::spice
 }  // namespace fetkit::inline FETKIT_ISA

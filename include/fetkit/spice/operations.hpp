@@ -195,8 +195,7 @@ inline constexpr std::array<Function, 30> functions = {{
     if (!a.varies() && !b.varies() && !c.varies()) return {nominal};
     const auto is = [](Value value, double constant) { return value == Value{constant}; };
     // A switch that is off takes its random variable out of the problem.
-    if (op == Op::multiply && (is(a, 0.0) || is(b, 0.0))) return {nominal};
-    if (op == Op::divide && is(a, 0.0)) return {nominal};
+    if ((op == Op::multiply && (is(a, 0.0) || is(b, 0.0))) || (op == Op::divide && is(a, 0.0))) return {};
     if ((op == Op::multiply || op == Op::divide) && is(b, 1.0)) return a;
     if ((op == Op::add || op == Op::subtract) && is(b, 0.0)) return a;
     if ((op == Op::multiply && is(a, 1.0)) || (op == Op::add && is(a, 0.0))) return b;
@@ -205,11 +204,10 @@ inline constexpr std::array<Function, 30> functions = {{
     return {nominal, static_cast<std::int32_t>(program.size() - 1)};
 }
 
-/// Appends an instruction that reads input or probe number `index`.
-/// @param nominal  its value in the folded constants
-[[nodiscard]] inline Value emit_input(Program& program, Op op, std::size_t index, double nominal) {
+/// Appends an instruction that reads input or probe number `index`, which is nominally zero.
+[[nodiscard]] inline Value emit_input(Program& program, Op op, std::size_t index) {
     program.instructions.push_back({op, {Value{static_cast<double>(index)}}});
-    return {nominal, static_cast<std::int32_t>(program.size() - 1)};
+    return {0.0, static_cast<std::int32_t>(program.size() - 1)};
 }
 
 [[nodiscard]] inline std::size_t input_index(const Instruction& instruction) {

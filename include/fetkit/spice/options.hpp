@@ -17,14 +17,14 @@ enum class Vary : std::uint8_t { both, global, local, none };
 /// Bounds on the time and memory that a deck can take. Past one, reading stops with an `InputError`.
 struct DeckLimits {
     std::size_t text_bytes = detail::max_text_bytes;  ///< All files together, each as often as it is included.
-    std::size_t statements = 4'000'000;               ///< Counted the same way.
+    std::size_t statements = 1'000'000;               ///< Counted the same way.
     std::size_t includes = 50'000;                    ///< `.include` and `.lib` calls.
     std::size_t include_depth = 64;
     std::size_t subcircuit_depth = 100;    ///< Also the depth of `.if` blocks.
     std::size_t expression_depth = 1000;   ///< Brackets, calls and parameters defined by parameters, together.
     std::size_t function_calls = 100'000;  ///< Calls of `.func`s in one expression.
     std::size_t elements = 250'000;        ///< Elements and subcircuit instances after flattening.
-    std::size_t values = 10'000'000;       ///< Card parameters and compiled operations after flattening.
+    std::size_t values = 10'000'000;       ///< Parameters, terms and compiled operations after flattening.
     std::size_t name_length = 1000;        ///< A name with the instances that hold it [bytes].
 };
 

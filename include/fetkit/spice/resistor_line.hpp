@@ -34,6 +34,7 @@ public:
         check_model();
         const Value resistance = compute(Op::multiply, compute(Op::multiply, base(), temperature_factor()),
                                          given({"scale"}).value_or(Value{1.0}));
+        if (element.kind == ElementKind::unsupported) return;
         KeptText tail(line_.reading, element.place);
         if (line_.reading.is_behavioural(resistance)) {
             line_.refuse("its resistance depends on a voltage or a current");

@@ -43,6 +43,7 @@ struct Scope {
     ByName<Binding> bindings;
     ByName<std::string> ports;  ///< The flat name of the node at each.
     std::unordered_map<const Statement*, std::size_t> cards;
+    std::vector<Field> undeclared;     ///< Given on the X line, but no parameter of the subcircuit.
     std::vector<Statement*> elements;  ///< Those of the branches taken, too.
     std::vector<Statement*> directives;
     double multiplier = 1.0;
@@ -51,8 +52,17 @@ struct Scope {
         return definitions->parameters.contains(name) || bindings.contains(name);
     }
 
-    /// The instance, itself or one around it, whose models and subcircuits it sees next. Unlike parameters, those are
-    /// found where the subcircuit is defined, not where it is used.
+    /// Binds what the X line gives to the parameters declared so far; a branch may declare more.
+    void bind_declared() {
+        std::erase_if(undeclared, [&](const Field& field) {
+            if (field.name.text != "m" && !definitions->parameters.contains(field.name.text)) return false;
+            bindings[field.name.text].given = field.value;
+            return true;
+        });
+    }
+
+    /// The instance around it, or the top level, whose models and subcircuits it sees next. Unlike parameters, those
+    /// are found where the subcircuit is defined, not where it is used.
     [[nodiscard]] Scope* enclosing() const {
         Scope* scope = parent;
         while (scope != nullptr && scope->subcircuit != subcircuit->parent) scope = scope->parent;
@@ -157,8 +167,17 @@ public:
         return port != scope.ports.end() ? port->second : scope.prefix + std::string(node);
     }
 
+    void check_length(const std::string& name, Place place) const {
+        if (name.size() <= options.limits.name_length) return;
+        fail(
+            place,
+            "the name " + quote(name) + " passes the limit of " + std::to_string(options.limits.name_length) + " bytes",
+            "use shorter names");
+    }
+
     /// The index of a flat node, which is added if it is new.
-    std::size_t node_index(const std::string& name) {
+    std::size_t node_index(const std::string& name, Place place) {
+        check_length(name, place);
         const auto [entry, is_new] = node_indices_.try_emplace(name, netlist.nodes.size());
         if (is_new) netlist.nodes.push_back(name);
         return entry->second;
@@ -175,7 +194,7 @@ public:
             return {};
         }
         netlist.variables.push_back(std::move(variable));
-        return emit_input(netlist.program, Op::input, netlist.variables.size() - 1, 0.0);
+        return emit_input(netlist.program, Op::input, netlist.variables.size() - 1);
     }
 
     /// Whether a value depends on a voltage, a current or time, and so is no number until a simulator runs.

@@ -41,6 +41,15 @@ void for_each_value(Netlist& netlist, Visit visit) {
     for (Directive& directive : netlist.directives) visit_text(directive.text);
 }
 
+/// A card that no element has any more cannot keep a variable in use.
+inline void freeze_unused_cards(Netlist& netlist) {
+    const std::vector<bool> used = used_cards(netlist);
+    for (std::size_t i = 0; i < used.size(); ++i) {
+        if (used[i]) continue;
+        for (NamedValue& parameter : netlist.cards[i].parameters) parameter.value.slot = -1;
+    }
+}
+
 /// Which slots some value of the netlist depends on.
 [[nodiscard]] inline std::vector<bool> needed_slots(Netlist& netlist) {
     std::vector<bool> needed(netlist.program.size());
@@ -78,7 +87,7 @@ inline void combine_parameter(Netlist& netlist, std::size_t element, std::string
         unique = name + '#' + std::to_string(copy);
     }
     Program& program = netlist.program;
-    const Value normal = detail::spice::emit_input(program, Op::input, netlist.variables.size(), 0.0);
+    const Value normal = detail::spice::emit_input(program, Op::input, netlist.variables.size());
     netlist.variables.push_back({std::move(unique), kind, {}});
     return detail::spice::emit(program, Op::add, {mean}, detail::spice::emit(program, Op::multiply, {sigma}, normal));
 }
@@ -97,6 +106,7 @@ inline void multiply_parameter(Netlist& netlist, std::size_t element, std::strin
 /// Call it after making values constant or removing elements. Slots are renumbered, so a `Value` that was copied out
 /// of the netlist before is void.
 inline void drop_idle_variables(Netlist& netlist) {
+    detail::spice::freeze_unused_cards(netlist);
     const std::vector<bool> needed = detail::spice::needed_slots(netlist);
     std::vector<std::int32_t> new_slots(needed.size(), -1);
     const auto renumber = [&](Value& value) {
@@ -138,7 +148,7 @@ inline void narrow_variation(Netlist& netlist, Vary vary) {
         }
         DeckVariable& variable = netlist.variables[detail::spice::input_index(instruction)];
         const bool kept = vary == (variable.kind == VariableKind::global ? Vary::global : Vary::local);
-        folded.push_back(kept ? detail::spice::emit_input(program, instruction.op, variables.size(), 0.0) : Value{});
+        folded.push_back(kept ? detail::spice::emit_input(program, instruction.op, variables.size()) : Value{});
         (kept ? variables : netlist.frozen_variables).push_back(std::move(variable));
     }
     detail::spice::for_each_value(netlist, [&](Value& value) { value = refold(value); });

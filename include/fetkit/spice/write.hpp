@@ -50,11 +50,8 @@ public:
                  {});
         if (netlist_.scale != 1.0) add_line(".option scale=" + format_number(netlist_.scale, 0), {});
         add_line(".temp " + celsius(netlist_.temperature), {});
-        std::vector<bool> used(netlist_.cards.size());
-        for (const Element& element : netlist_.elements) {
-            add_element(element);
-            if (element.card) used[*element.card] = true;
-        }
+        for (const Element& element : netlist_.elements) add_element(element);
+        const std::vector<bool> used = used_cards(netlist_);
         for (std::size_t i = 0; i < used.size(); ++i) {
             if (used[i]) add_card(netlist_.cards[i]);
         }
