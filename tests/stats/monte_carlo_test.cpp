@@ -97,6 +97,19 @@ TEST_CASE("Monte Carlo gives the same bits on 1, 2 and 7 threads", "[parallel]")
     CHECK(fingerprint(monte_carlo(three_shapes(), options)) != expected);
 }
 
+TEST_CASE("sample i is the random stream's sample i") {
+    double largest_difference = 0.0;
+    MonteCarloOptions options{.samples = 1001, .seed = 7};
+    options.sink = [&](std::uint64_t index, std::span<const double> z, std::span<const double>) {
+        std::array<double, 3> expected{};
+        RandomStream(7).normals(index, std::span<double>(expected));
+        for (std::size_t j = 0; j < 3; ++j)
+            largest_difference = std::max(largest_difference, std::abs(z[j] - expected[j]));
+    };
+    CHECK(monte_carlo(three_shapes(), options).samples == 1001);
+    CHECK(largest_difference < 4e-15);
+}
+
 TEST_CASE("a Latin hypercube visits every stratum once, in unrelated orders") {
     const std::size_t samples = GENERATE(1, 7, 1000, 4096);
     std::vector<int> visits(3 * samples, 0);

@@ -54,6 +54,21 @@ inline void check_output_count(std::size_t returned, std::size_t expected) {
                      "return the same number on every call, one for each output name");
 }
 
+/// What one thread calls. A function_of() a device has a form that saves converting every parameter for every pack.
+template <class Function>
+[[nodiscard]] auto thread_copy(const std::shared_ptr<const Function>& original) {
+    if constexpr (requires {
+                      requires RunsOn<Function, Pack>;
+                      original->template for_one_thread<Pack>();
+                  }) {
+        return [original, bound = original->template for_one_thread<Pack>()](std::span<const Pack> values) mutable {
+            return bound(values);
+        };
+    } else {
+        return *original;
+    }
+}
+
 template <class Function>
 class FunctionWorker {
 public:
@@ -122,13 +137,16 @@ concept VariedFunction = std::copy_constructible<Function> &&
 template <VariedFunction Function>
 [[nodiscard]] Evaluator make_evaluator(const Variation& variation, Function function,
                                        std::vector<std::string> outputs = {}) {
-    const detail::FunctionWorker<Function> worker(std::make_shared<const Variation>(variation), std::move(function));
+    const auto make_worker = [shared = std::make_shared<const Variation>(variation),
+                              original = std::make_shared<const Function>(std::move(function))] {
+        return detail::FunctionWorker(shared, detail::thread_copy(original));
+    };
     if (outputs.empty()) {
-        const std::size_t count = detail::FunctionWorker<Function>(worker).count_outputs();
+        const std::size_t count = make_worker().count_outputs();
         detail::check_output_count(count, count);
         for (std::size_t j = 0; j < count; ++j) outputs.push_back('y' + std::to_string(j));
     }
-    return {variation.names(), std::move(outputs), [worker] { return Evaluator::Worker(worker); }};
+    return {variation.names(), std::move(outputs), make_worker};
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

@@ -10,6 +10,7 @@
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/math.hpp>
+#include <fetkit/numeric/pack_vector.hpp>
 #include <fetkit/stats/evaluator.hpp>
 #include <fetkit/stats/monte_carlo_result.hpp>
 #include <fetkit/stats/quantile_sketch.hpp>
@@ -51,7 +52,7 @@ namespace detail {
 /// One thread's tables of samples, and its share of the quantile counts.
 class SampleTables {
 public:
-    static constexpr std::size_t rows = 256;
+    static constexpr std::size_t rows = RandomColumns::most_rows;
 
     SampleTables(const Evaluator& evaluator, const MonteCarloOptions& options)
         : sampler_(options.sampling, options.seed, options.samples, evaluator.variables.size()),
@@ -107,7 +108,7 @@ private:
     Sampler sampler_;
     std::size_t variables_;
     std::size_t outputs_;
-    std::vector<double> cells_;
+    PackVector<double> cells_;
 };
 
 class MonteCarloRun {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstddef>
@@ -22,7 +23,16 @@ public:
 
     /// `values` must be finite.
     void add(std::span<const double> values) {
-        for (const double value : values) ++counter(std::bit_cast<std::uint64_t>(value - centre_) >> dropped_bits);
+        // Finding the counters first lets the cache misses of the increments overlap.
+        std::array<std::uint32_t, 64> positions{};
+        while (!values.empty()) {
+            const std::size_t count = std::min(positions.size(), values.size());
+            for (std::size_t i = 0; i < count; ++i) {
+                positions[i] = position(std::bit_cast<std::uint64_t>(values[i] - centre_) >> dropped_bits);
+            }
+            for (std::size_t i = 0; i < count; ++i) ++counts_[positions[i]];
+            values = values.subspan(count);
+        }
     }
 
     /// Adds the counts of a sketch with the same centre.
@@ -94,14 +104,17 @@ private:
         double width;
     };
 
-    std::uint64_t& counter(std::uint64_t bin) {
-        std::uint32_t& start = page_start_[bin / page_size];
-        if (start == 0) [[unlikely]] {
-            start = static_cast<std::uint32_t>(counts_.size());
-            counts_.resize(counts_.size() + page_size, 0);
-        }
-        return counts_[start + bin % page_size];
+    FETKIT_NOINLINE void open_page(std::size_t page) {
+        page_start_[page] = static_cast<std::uint32_t>(counts_.size());
+        counts_.resize(counts_.size() + page_size, 0);
     }
+
+    std::uint32_t position(std::uint64_t bin) {
+        if (page_start_[bin / page_size] == 0) open_page(bin / page_size);
+        return page_start_[bin / page_size] + static_cast<std::uint32_t>(bin % page_size);
+    }
+
+    std::uint64_t& counter(std::uint64_t bin) { return counts_[position(bin)]; }
 
     [[nodiscard]] Interval interval(std::uint64_t bin, double min, double max) const {
         const double inner = std::bit_cast<double>(bin << dropped_bits);
@@ -113,9 +126,9 @@ private:
     /// Visits the bins that hold something in ascending order of value, until `visit` returns false.
     template <class Visit>
     void for_each_bin(Visit visit) const {
-        for (std::size_t position = 0; position < page_start_.size(); ++position) {
-            const bool negative = position < page_count / 2;
-            const std::size_t page = negative ? page_count - 1 - position : position - page_count / 2;
+        for (std::size_t order = 0; order < page_start_.size(); ++order) {
+            const bool negative = order < page_count / 2;
+            const std::size_t page = negative ? page_count - 1 - order : order - page_count / 2;
             if (page_start_[page] == 0) continue;
             for (std::size_t step = 0; step < page_size; ++step) {
                 const std::size_t slot = negative ? page_size - 1 - step : step;

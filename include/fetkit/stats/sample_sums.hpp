@@ -7,6 +7,8 @@
 #include <fetkit/stats/monte_carlo_result.hpp>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <limits>
@@ -106,8 +108,10 @@ private:
     }
 
     [[nodiscard]] static double lane_sum(const Pack& pack) {
+        native::Reals folded = pack.reg[0];
+        for (std::size_t r = 1; r < Pack::registers; ++r) folded += pack.reg[r];
         double sum = 0.0;
-        for (std::size_t lane = 0; lane < Pack::size; ++lane) sum += pack[lane];
+        for (const double lane : std::bit_cast<std::array<double, native::width>>(folded)) sum += lane;
         return sum;
     }
 

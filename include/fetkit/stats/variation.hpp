@@ -100,7 +100,7 @@ public:
         Group group;
         for (const std::string& name : names) {
             const std::size_t member = index(name);
-            if (grouped_[member] || std::count(group.members.begin(), group.members.end(), member) != 0) {
+            if (grouped_[member] != 0 || std::count(group.members.begin(), group.members.end(), member) != 0) {
                 throw InputError("the correlations of '" + name + "' are given twice",
                                  "name all the variables that are linked in one call, with one matrix");
             }
@@ -108,7 +108,8 @@ public:
         }
         group.root = detail::correlation_root(correlation, names);
         group.correlation = std::move(correlation);
-        for (const std::size_t member : group.members) grouped_[member] = true;
+        group.value_root = root_for_values(group, names);
+        for (const std::size_t member : group.members) grouped_[member] = 1;
         groups_.push_back(std::move(group));
         return *this;
     }
@@ -172,7 +173,7 @@ public:
     template <Real T>
     void transform(std::span<const T> normals, std::span<T> values) const {
         for (std::size_t i = 0; i < marginals_.size(); ++i) {
-            if (!grouped_[i]) values[i] = marginals_[i](normals[i]);
+            if (grouped_[i] == 0) values[i] = marginals_[i](normals[i]);
         }
         for (const Group& group : groups_) {
             const std::size_t count = group.members.size();
@@ -191,7 +192,8 @@ private:
     struct Group {
         std::vector<std::size_t> members;
         std::vector<std::vector<double>> correlation;
-        std::vector<double> root;
+        std::vector<double> root;        // Of the correlations of the normals.
+        std::vector<double> value_root;  // Of those of the values, which differ for the other laws.
     };
 
     Variation& add(const std::string& name, const detail::Marginal& marginal, const std::string& needs) {
@@ -203,7 +205,7 @@ private:
         }
         names_.push_back(name);
         marginals_.push_back(marginal);
-        grouped_.push_back(false);
+        grouped_.push_back(0);
         return *this;
     }
 
@@ -211,30 +213,31 @@ private:
         return detail::covariance(marginals_[group.members[i]], marginals_[group.members[j]], group.correlation[i][j]);
     }
 
-    /// Normal variables with zero mean and this variation's covariance.
+    [[nodiscard]] std::vector<double> root_for_values(const Group& group, const std::vector<std::string>& names) const {
+        const auto is_normal = [this](std::size_t member) { return marginals_[member].law == Law::normal; };
+        if (std::all_of(group.members.begin(), group.members.end(), is_normal)) return group.root;
+        std::vector<std::vector<double>> matrix = group.correlation;
+        for (std::size_t i = 0; i < matrix.size(); ++i) {
+            for (std::size_t j = 0; j < matrix.size(); ++j) matrix[i][j] = covariance_in(group, i, j);
+        }
+        detail::scale_to_correlation(matrix, names);
+        return detail::correlation_root(matrix, names);
+    }
+
+    /// Normal variables with zero mean that transform() gives this variation's covariance.
     [[nodiscard]] Variation deviations() const {
         Variation result = *this;
         for (detail::Marginal& marginal : result.marginals_) {
             marginal = {Law::normal, 0.0, std::sqrt(detail::covariance(marginal, marginal, 1.0))};
         }
-        for (Group& group : result.groups_) {
-            std::vector<std::string> names;
-            std::vector<std::vector<double>> matrix = group.correlation;
-            for (std::size_t i = 0; i < matrix.size(); ++i) {
-                names.push_back(names_[group.members[i]]);
-                for (std::size_t j = 0; j < matrix.size(); ++j) matrix[i][j] = covariance_in(group, i, j);
-            }
-            detail::scale_to_correlation(matrix, names);
-            group.root = detail::correlation_root(matrix, names);
-            group.correlation = std::move(matrix);
-        }
+        for (Group& group : result.groups_) group.root = group.value_root;
         return result;
     }
 
     std::vector<std::string> names_;
     std::map<std::string, std::size_t> positions_;
     std::vector<detail::Marginal> marginals_;
-    std::vector<bool> grouped_;
+    std::vector<char> grouped_;
     std::vector<Group> groups_;
 };
 
