@@ -9,6 +9,7 @@
 #include <iostream>
 #include <new>
 
+#include "cluster.hpp"
 #include "command.hpp"
 
 namespace {
@@ -33,7 +34,7 @@ program::Arguments arguments_of(const CLI::App& parser, const Command& command) 
     std::map<std::string, std::vector<std::string>> given;
     for (const Flag& flag : command.flags) {
         const CLI::Option* const option = parser.get_option(flag.name);
-        if (option->count() > 0) given[flag.name] = option->results();
+        if (option->count() > 0 && program::Cluster::sees(flag.name)) given[flag.name] = option->results();
     }
     return program::Arguments(std::move(given));
 }
@@ -67,6 +68,7 @@ int run(int argc, char** argv) {
     const CLI::App& parser = *app.get_subcommands().front();
     const Command& command =
         *std::find_if(commands.begin(), commands.end(), [&](const Command& c) { return c.name == parser.get_name(); });
+    if (!program::Cluster::takes_part(command.name)) return program::done;
     const int status = command.run(arguments_of(parser, command));
     if (!std::cout.flush()) throw fetkit::InputError("the result could not be written", "check the disk or the pipe");
     return status;
@@ -75,12 +77,18 @@ int run(int argc, char** argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
+    program::Cluster cluster;
+    int status = program::bad_input;
+    std::optional<std::string> error;
     try {
-        return run(argc, argv);
+        status = run(argc, argv);
     } catch (const std::bad_alloc&) {
-        std::cerr << "error: out of memory\n";
-    } catch (const std::exception& error) {
-        std::cerr << "error: " << error.what() << '\n';
+        error = "out of memory";
+    } catch (const std::exception& thrown) {
+        error = thrown.what();
     }
+    error = cluster.finish(error);
+    if (!error) return status;
+    std::cerr << "error: " << *error << '\n';
     return program::bad_input;
 }

@@ -11,6 +11,7 @@
 #include "common/plot.hpp"
 #include "deck.hpp"
 #include "progress.hpp"
+#include "ranks.hpp"
 #include "report.hpp"
 #include "simulation.hpp"
 
@@ -124,7 +125,8 @@ int run(const Arguments& arguments) {
     fetkit::MonteCarloOptions options;
     options.samples = arguments.count("--samples", 10'000);
     options.seed = arguments.count("--seed", 1);
-    options.threads = arguments.count("--threads");
+    options.threads = threads_of(arguments);
+    options.ranks = ranks();
     if (arguments.has("--lhs")) options.sampling = fetkit::Sampling::latin_hypercube;
 
     const Simulation simulation = load_simulation(arguments, "--measure");

@@ -10,6 +10,7 @@
 #include "command.hpp"
 #include "deck.hpp"
 #include "progress.hpp"
+#include "ranks.hpp"
 #include "simulation.hpp"
 #include "yield_report.hpp"
 
@@ -30,7 +31,8 @@ fetkit::YieldOptions options_of(const Arguments& arguments) {
             .target_cov = arguments.number("--cov", 0.1),
             .budget = arguments.count("--budget"),
             .seed = arguments.count("--seed", 1),
-            .threads = arguments.count("--threads")};
+            .threads = threads_of(arguments),
+            .ranks = ranks()};
 }
 
 /// The failure rate; or with --sigma the margin at that level, and the rate near it.
