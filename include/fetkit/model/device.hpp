@@ -128,17 +128,28 @@ public:
     /// `values` replace the named ones, in the order of the names.
     template <Real T>
     [[nodiscard]] std::invoke_result_t<const Output&, const Device<M, T>&> operator()(std::span<const T> values) const {
-        if (values.size() != positions_.size()) {
-            throw InputError(std::to_string(values.size()) + " values were given for " +
-                                 std::to_string(positions_.size()) + " names",
-                             "give one value for each name");
-        }
-        Device<M, T> device = nominal_.template cast<T>();
-        for (std::size_t i = 0; i < positions_.size(); ++i) device.set_at(positions_[i], values[i]);
-        return output_(std::as_const(device));
+        return for_one_thread<T>()(values);
+    }
+
+    /// The same function for repeated calls: it keeps its device in the type T instead of converting it each time.
+    /// It must not outlive this object.
+    template <Real T>
+    [[nodiscard]] auto for_one_thread() const {
+        return [this, device = nominal_.template cast<T>()](std::span<const T> values) mutable {
+            check_count(values.size());
+            for (std::size_t i = 0; i < positions_.size(); ++i) device.set_at(positions_[i], values[i]);
+            return output_(std::as_const(device));
+        };
     }
 
 private:
+    void check_count(std::size_t count) const {
+        if (count == positions_.size()) return;
+        throw InputError(
+            std::to_string(count) + " values were given for " + std::to_string(positions_.size()) + " names",
+            "give one value for each name");
+    }
+
     Device<M> nominal_;
     Output output_;
     std::vector<std::size_t> positions_;

@@ -4,6 +4,7 @@
 #include <fetkit/model/error.hpp>
 #include <fetkit/model/schema.hpp>
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/numeric/pack_vector.hpp>
 #include <fetkit/numeric/real.hpp>
 
 #include <cmath>
@@ -81,7 +82,7 @@ public:
     /// The same values in a wider number type, ready for some of them to be varied or differentiated.
     template <Holds<T> U>
     [[nodiscard]] Parameters<U, Schema> cast() const {
-        return {schema_, std::vector<U>(values_.begin(), values_.end()), given_};
+        return {schema_, detail::PackVector<U>(values_.begin(), values_.end()), given_};
     }
 
     /// The rows from `first` on, as the parameters of another table: a wrapper hands its core's part down this way.
@@ -89,19 +90,20 @@ public:
     [[nodiscard]] Parameters<T, Inner> slice(const Inner& inner, std::size_t first) const {
         const auto values = std::span(values_).subspan(first, inner.rows().size());
         const auto given = std::span(given_).subspan(first, inner.rows().size());
-        return {inner, std::vector<T>(values.begin(), values.end()), std::vector<char>(given.begin(), given.end())};
+        return {inner, detail::PackVector<T>(values.begin(), values.end()),
+                std::vector<char>(given.begin(), given.end())};
     }
 
 private:
     template <Real, ParameterSchema>
     friend class Parameters;
 
-    Parameters(Schema schema, std::vector<T> values, std::vector<char> given)
+    Parameters(Schema schema, detail::PackVector<T> values, std::vector<char> given)
         : schema_(std::move(schema)), given_(std::move(given)), values_(std::move(values)) {}
 
     Schema schema_;
     std::vector<char> given_;
-    std::vector<T> values_;
+    detail::PackVector<T> values_;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA
