@@ -1,5 +1,6 @@
 #include "deck.hpp"
 
+#include <fetkit/analysis/overrides_file.hpp>
 #include <fetkit/circuit/sram_margins.hpp>
 #include <fetkit/spice/expression.hpp>
 #include <fetkit/spice/read.hpp>
@@ -52,10 +53,36 @@ std::array<double, 2> pelgrom(const Arguments& arguments, const std::string& fla
     return {values.front() * 1e-6, values.back() * 1e-6};
 }
 
+std::vector<fetkit::CryoOverrides> overrides(const Arguments& arguments) {
+    std::vector<fetkit::CryoOverrides> all;
+    for (const std::string& file : arguments.texts("--overrides")) {
+        for (fetkit::CryoOverrides& fit : fetkit::read_overrides(file)) all.push_back(std::move(fit));
+    }
+    return all;
+}
+
+/// --temp, or else the temperature that the overrides were fitted at.
+std::optional<double> temperature(const Arguments& arguments) {
+    if (arguments.has("--temp")) return arguments.temperature();
+    std::optional<double> fitted_at;
+    for (const fetkit::CryoOverrides& fit : overrides(arguments)) {
+        if (fitted_at.value_or(fit.temperature) != fit.temperature) {
+            throw fetkit::InputError(fit.where, "the overrides were fitted at different temperatures",
+                                     "choose one with --temp");
+        }
+        fitted_at = fit.temperature;
+    }
+    return fitted_at;
+}
+
 }  // namespace deck_input
 
 std::vector<Flag> deck_flags(bool deck_required, const std::vector<Flag>& more) {
-    std::vector<Flag> all{{"DECK", "FILE", "SPICE deck", deck_required}, flags::set(), flags::temperature()};
+    std::vector<Flag> all{
+        {"DECK", "FILE", "SPICE deck", deck_required},
+        flags::set(),
+        flags::temperature(),
+        {"--overrides", "FILE", "Cryogenic fits from cryo-fit; their temperature is the default", false, true}};
     all.insert(all.end(), more.begin(), more.end());
     return all;
 }
@@ -73,14 +100,14 @@ std::vector<Flag> circuit_flags(bool deck_required, const std::vector<Flag>& mor
 
 fetkit::DeckOptions deck_options(const Arguments& arguments) {
     return {.set = arguments.assignments("--set"),
-            .temperature = arguments.temperature(),
+            .temperature = deck_input::temperature(arguments),
             .vary = deck_input::vary(arguments)};
 }
 
 fetkit::CircuitOptions circuit_options(const Arguments& arguments) {
     const std::array<double, 2> a_vt = deck_input::pelgrom(arguments, "--avt");
     const std::array<double, 2> a_beta = deck_input::pelgrom(arguments, "--abeta");
-    return {deck_input::cell(arguments), {a_vt[0], a_beta[0]}, {a_vt[1], a_beta[1]}};
+    return {deck_input::cell(arguments), {a_vt[0], a_beta[0]}, {a_vt[1], a_beta[1]}, deck_input::overrides(arguments)};
 }
 
 fetkit::Circuit load_circuit(const Arguments& arguments) {
@@ -93,7 +120,7 @@ fetkit::Circuit load_circuit(const Arguments& arguments) {
 std::vector<std::filesystem::path> input_files(const Arguments& arguments, const fetkit::Netlist& netlist) {
     std::vector<std::filesystem::path> files = netlist.sources.paths();
     for (const char* const flag : {"--bias", "--overrides", "--journal"}) {
-        if (arguments.has(flag)) files.emplace_back(arguments.text(flag));
+        for (const std::string& file : arguments.texts(flag)) files.emplace_back(file);
     }
     return files;
 }

@@ -5,6 +5,7 @@
 ///     const double margin = measure(cell, {"read_snm"}).front();
 
 #include <fetkit/circuit/models.hpp>
+#include <fetkit/circuit/overrides.hpp>
 #include <fetkit/circuit/samples.hpp>
 #include <fetkit/circuit/sram_cell.hpp>
 #include <fetkit/circuit/transistor.hpp>
@@ -37,6 +38,8 @@ struct CircuitOptions {
     CellNodes cell{};
     Pelgrom nmos_mismatch{};  ///< Added to whatever variation the deck has.
     Pelgrom pmos_mismatch{};
+    /// Cryogenic fits for the deck's models. They act below -40 C, so read the deck at their temperature.
+    std::vector<CryoOverrides> overrides{};
     /// Gives each transistor its model. Replace it to use a model of your own, through bind_device and make_transistor.
     std::function<Transistor(const Netlist&, const Element&)> transistor = builtin_transistor;
 };
@@ -129,6 +132,7 @@ public:
         detail::BoundDeck deck{std::move(netlist)};
         for (const Element& element : deck.netlist.elements) deck.netlist.require_supported(element);
         const std::size_t elements = deck.netlist.elements.size();
+        detail::apply_overrides(deck.netlist, options.overrides, 0, elements);
         deck.transistors = detail::bind_transistors(deck.netlist, options, 0, elements);
         detail::freeze_unread_values(deck);
         detail::add_pelgrom_mismatch(deck, options);

@@ -123,6 +123,7 @@ public:
         reading.detach = name;
         detail::BoundDeck bound{read_deck(deck, reading)};
         detail::DeviceWiring device = detail::wire_device(bound.netlist, name);
+        detail::apply_overrides(bound.netlist, options.overrides, device.first, device.end);
         bound.transistors = detail::bind_transistors(bound.netlist, options, device.first, device.end);
         equations_ = std::make_shared<const detail::Equations>(bound.netlist, std::move(device.wiring));
         deck_ = std::make_shared<const detail::BoundDeck>(std::move(bound));

@@ -2,7 +2,7 @@
 /// Which built-in model a card asks for.
 ///
 /// Each model's circuit kernel is slow to compile. A program of several source files can do that once: define
-/// FETKIT_EXTERN_DEVICES everywhere, and link the three files of examples/kernels.
+/// FETKIT_EXTERN_DEVICES everywhere, and link the files of examples/kernels.
 
 #include <fetkit/circuit/transistor.hpp>
 #include <fetkit/model/error.hpp>
@@ -12,6 +12,7 @@
 #ifndef FETKIT_EXTERN_DEVICES
 #include <fetkit/devices/bsim/bsim3.hpp>
 #include <fetkit/devices/bsim/bsim4.hpp>
+#include <fetkit/devices/bsim/cryo/model.hpp>
 #include <fetkit/devices/psp/psp103/model.hpp>
 #endif
 
@@ -22,20 +23,24 @@ namespace fetkit::inline FETKIT_ISA {
 #ifdef FETKIT_EXTERN_DEVICES
 struct Bsim3;
 struct Bsim4;
+struct CryoBsim4;
 struct Psp103;
 extern template Transistor detail::bind_transistor<Bsim3>(const Netlist&, const Element&);
 extern template Transistor detail::bind_transistor<Bsim4>(const Netlist&, const Element&);
+extern template Transistor detail::bind_transistor<CryoBsim4>(const Netlist&, const Element&);
 extern template Transistor detail::bind_transistor<Psp103>(const Netlist&, const Element&);
 #endif
 
-enum class ModelFamily { bsim3, bsim4, psp103 };
+enum class ModelFamily { bsim3, bsim4, cryo_bsim4, psp103 };
 
 /// Throws InputError for a card of any other kind.
 [[nodiscard]] inline ModelFamily model_family(const Netlist& netlist, const Card& card) {
     const bool by_level = card.type == "nmos" || card.type == "pmos";
     const NamedValue* const given = find_value(card.parameters, "level");
     const double level = given != nullptr ? given->value.nominal : 1.0;
-    if (by_level && (level == 14.0 || level == 54.0)) return ModelFamily::bsim4;
+    if (by_level && (level == 14.0 || level == 54.0)) {
+        return find_value(card.parameters, "tcold") != nullptr ? ModelFamily::cryo_bsim4 : ModelFamily::bsim4;
+    }
     if (by_level && (level == 8.0 || level == 49.0)) return ModelFamily::bsim3;
     if (by_level ? level == 103.0 : card.type.starts_with("psp103") || card.type.starts_with("pspnqs103")) {
         if (card.type.find("103t") == std::string::npos) return ModelFamily::psp103;  // psp103t has self-heating.
@@ -53,6 +58,8 @@ enum class ModelFamily { bsim3, bsim4, psp103 };
             return detail::bind_transistor<Bsim3>(netlist, element);
         case ModelFamily::bsim4:
             return detail::bind_transistor<Bsim4>(netlist, element);
+        case ModelFamily::cryo_bsim4:
+            return detail::bind_transistor<CryoBsim4>(netlist, element);
         case ModelFamily::psp103:
             break;
     }

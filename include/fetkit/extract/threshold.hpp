@@ -23,7 +23,7 @@ struct Sweep {
     /// The sign of the drain voltage tells N from P.
     explicit Sweep(const IvCurve& curve) {
         double drain_sum = 0.0;
-        for (std::size_t i = 0; i < curve.id.size(); ++i) drain_sum += curve.voltage(Terminal::drain, i);
+        for (std::size_t i = 0; i < curve.id.size(); ++i) drain_sum += curve.voltage(Electrode::drain, i);
         const double sign = drain_sum < 0.0 ? -1.0 : 1.0;
         std::vector<std::pair<double, double>> points;
         for (std::size_t i = 0; i < curve.id.size(); ++i) {
@@ -60,9 +60,9 @@ struct Threshold {
 /// Slopes are unsmoothed central differences. There is none unless the curve is a gate sweep whose steepest point is
 /// in the triode region; at a high drain voltage the rule gives nonsense.
 [[nodiscard]] inline std::optional<Threshold> threshold_by_max_gm(const IvCurve& curve) {
-    if (curve.swept != Terminal::gate || curve.id.empty()) return std::nullopt;
+    if (curve.swept != Electrode::gate || curve.id.empty()) return std::nullopt;
     const detail::Sweep sweep(curve);
-    const double vds = std::abs(curve.voltage(Terminal::drain));
+    const double vds = std::abs(curve.voltage(Electrode::drain));
     Threshold best;
     double overdrive = 0.0;
     for (std::size_t i = 1; i + 1 < sweep.voltage.size(); ++i) {
@@ -80,7 +80,7 @@ struct Threshold {
 /// The gate voltage a decade [V] between two currents [A], if the gate sweep passes both.
 [[nodiscard]] inline std::optional<double> subthreshold_swing(const IvCurve& curve, double low_current,
                                                               double high_current) {
-    if (curve.swept != Terminal::gate) return std::nullopt;
+    if (curve.swept != Electrode::gate) return std::nullopt;
     const detail::Sweep sweep(curve);
     const std::optional<double> low = sweep.crossing(low_current);
     const std::optional<double> high = sweep.crossing(high_current);

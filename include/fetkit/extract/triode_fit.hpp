@@ -95,7 +95,7 @@ inline void add_triode_warnings(const IvCurve& curve, TriodeFit& fit) {
     const auto first = static_cast<std::size_t>(std::upper_bound(sweep.voltage.begin(), sweep.voltage.end(), 1e-4) -
                                                 sweep.voltage.begin());
     const std::size_t last = std::max(detail::triode_window_end(sweep), first + detail::fewest_triode_points - 1);
-    bool usable = curve.swept == Terminal::drain && last < sweep.voltage.size();
+    bool usable = curve.swept == Electrode::drain && last < sweep.voltage.size();
     for (std::size_t i = first; usable && i <= last; ++i) usable = sweep.current[i] > 0.0;
     if (!usable) {
         throw InputError(curve.where, "this is not an Id-Vd curve with five conducting points in the triode region",

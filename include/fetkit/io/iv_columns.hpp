@@ -22,7 +22,7 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
-enum class Terminal { gate, drain, source, bulk };
+enum class Electrode { gate, drain, source, bulk };
 
 /// Voltages [V] for the terminals of which a file says nothing.
 struct FixedBias {
@@ -42,7 +42,7 @@ struct TerminalNames {
     std::optional<double> FixedBias::*fixed;
 };
 
-[[nodiscard]] inline const TerminalNames& names_of(Terminal terminal) {
+[[nodiscard]] inline const TerminalNames& names_of(Electrode terminal) {
     static constexpr std::array<TerminalNames, 4> names{
         {{'g', "gate", "vg vgs vgate gatev gatevoltage gate", &Bias<>::vg, &FixedBias::vg},
          {'d', "drain", "vd vds vdrain drainv drainvoltage drain", &Bias<>::vd, &FixedBias::vd},
@@ -52,7 +52,7 @@ struct TerminalNames {
     return names.at(static_cast<std::size_t>(terminal));
 }
 
-[[nodiscard]] inline double voltage_of(const Bias<>& bias, Terminal terminal) {
+[[nodiscard]] inline double voltage_of(const Bias<>& bias, Electrode terminal) {
     return bias.*names_of(terminal).voltage;
 }
 
@@ -115,9 +115,9 @@ public:
     [[nodiscard]] IvColumns columns() const {
         const Table& table = block_->table;
         IvColumns result{.bias = std::vector<Bias<>>(table.rows()), .id = drain_current(), .temperature = kelvin()};
-        const std::optional<Stated> source = stated(names_of(Terminal::source));
+        const std::optional<Stated> source = stated(names_of(Electrode::source));
         bool all_from_source = true;
-        for (const Terminal terminal : {Terminal::gate, Terminal::drain, Terminal::bulk}) {
+        for (const Electrode terminal : {Electrode::gate, Electrode::drain, Electrode::bulk}) {
             const TerminalNames& names = names_of(terminal);
             const std::optional<Stated> voltage = stated(names);
             if (!voltage) refuse_missing(names);

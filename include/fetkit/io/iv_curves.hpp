@@ -26,23 +26,23 @@ namespace fetkit::inline FETKIT_ISA {
 /// One sweep in one direction.
 struct IvCurve {
     SourceLocation where{};  ///< Its first row.
-    Terminal swept = Terminal::gate;
+    Electrode swept = Electrode::gate;
     bool backward = false;  ///< The swept voltage falls in magnitude.
     std::vector<Bias<>> bias{};
     std::vector<double> id{};             ///< Into the drain [A].
     std::optional<double> temperature{};  ///< [K], where the file or its name states it.
 
     /// The voltage of a terminal against the source at one point [V].
-    [[nodiscard]] double voltage(Terminal terminal, std::size_t point = 0) const {
+    [[nodiscard]] double voltage(Electrode terminal, std::size_t point = 0) const {
         return detail::voltage_of(bias[point], terminal) - bias[point].vs;
     }
 
     /// For example "Id-Vd, Vg = 1.2 V, Vb = -0.9 V, backward"; a zero body bias is left out.
     [[nodiscard]] std::string label() const {
-        const auto name = [](Terminal terminal) { return std::string("V") + detail::names_of(terminal).letter; };
+        const auto name = [](Electrode terminal) { return std::string("V") + detail::names_of(terminal).letter; };
         std::string text = "Id-" + name(swept);
-        for (const Terminal terminal : {Terminal::gate, Terminal::drain, Terminal::bulk}) {
-            if (terminal == swept || (terminal == Terminal::bulk && voltage(terminal) == 0.0)) continue;
+        for (const Electrode terminal : {Electrode::gate, Electrode::drain, Electrode::bulk}) {
+            if (terminal == swept || (terminal == Electrode::bulk && voltage(terminal) == 0.0)) continue;
             text += ", " + name(terminal) + " = " + format_number(voltage(terminal), 4) + " V";
         }
         return backward ? text + ", backward" : text;
@@ -92,7 +92,7 @@ inline void append_curves(const IvColumns& columns, const Table& table, std::vec
         const auto [end, sweep] = sweep_from(columns.bias, first);
         const auto moving = std::find_if(sweep.begin(), sweep.end(), [](int step) { return step != 0; });
         IvCurve curve{.where = {table.header.file, table.lines[first]},
-                      .swept = static_cast<Terminal>((moving - sweep.begin()) % 4)};
+                      .swept = static_cast<Electrode>((moving - sweep.begin()) % 4)};
         for (std::size_t row = first; row < end; ++row) {
             curve.bias.push_back(columns.bias[row]);
             curve.id.push_back(columns.id[row]);

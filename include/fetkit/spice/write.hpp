@@ -67,6 +67,12 @@ public:
         return std::move(deck_) + ".end\n";
     }
 
+    /// One `.model` by itself.
+    [[nodiscard]] std::string write_card(const Card& card) {
+        add_card(card);
+        return std::move(deck_);
+    }
+
 private:
     static std::string celsius(double kelvin) { return format_number(kelvin - zero_celsius, 12); }
 
@@ -129,9 +135,16 @@ private:
     }
 
     void add_card(const Card& card) {
+        if (find_value(card.parameters, "tcold") != nullptr) {
+            netlist_.sources.fail(card.place, "model " + quote(card.name) + " is cryogenic, which no simulator can run",
+                                  "use a card from cryo-fit --plain-card instead of overrides");
+        }
         constexpr std::size_t width = 100;
         std::string line = ".model " + card.flat_name + ' ' + card.type;
         for (const NamedValue& parameter : card.parameters) {
+            // The bin is chosen, and ngspice would refuse a sample whose size has varied across its edge.
+            const std::string& name = parameter.name;
+            if (name == "lmin" || name == "lmax" || name == "wmin" || name == "wmax") continue;
             std::string assignment = ' ' + parameter.name + '=' + number(parameter.value, parameter.place);
             // ngspice compares versions as text.
             if (parameter.name == "version" && assignment.find('.') == std::string::npos) assignment += ".0";
