@@ -2,6 +2,7 @@
 #include <fetkit/psp.hpp>
 #include <fetkit/spice/read.hpp>
 
+#include "devices/psp/symmetry.hpp"
 #include "devices/psp/worst.hpp"
 #include "support/catch.hpp"
 #include "support/files.hpp"
@@ -106,6 +107,13 @@ TEST_CASE("PSP 103 derivatives match to third order on IHP's cards", "[conforman
         add("gmb", operating_point(device.model, device.prepared, bias_of(row)).currents.id.slope[2]);
     }
     worst.check();
+}
+
+TEST_CASE("IHP's channels pass Gummel's symmetry test", "[conformance]") {
+    const std::string length = GENERATE("0.13u", "10u");
+    Device<Psp103> device = device_of({{{"w", "10u"}, {"l", length}, {"ng", "1"}, {"temp", "27"}}}, "sg13_lv_nmos");
+    for (const char* const leakage : {"swigate", "swgidl", "swimpact", "swjuncap"}) device.set(leakage, 0.0);
+    test::check_gummel_symmetry(device.prepare(), 0.8, 0.0);
 }
 
 }  // namespace psp103_ihp_test

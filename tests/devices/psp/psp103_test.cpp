@@ -47,8 +47,8 @@ TEST_CASE("m multiplies a PSP 103 device with its resistors") {
 
 TEST_CASE("PSP 103 passes Gummel's symmetry test to the third derivative") {
     const double vg = GENERATE(0.3, 0.6, 1.2);
-    // Junction and overlap leakage are not odd in Vds, so the test is of the channel. It needs ax = 2 or at least 4.
-    const auto device = with(made_up_nmos(), {{"swigate", 0}, {"swgidl", 0}, {"swjuncap", 0}, {"axl", 0.0}});
+    const auto device =
+        with(made_up_nmos(), {{"swigate", 0}, {"swgidl", 0}, {"swimpact", 0}, {"swjuncap", 0}, {"axl", 0.0}});
     test::check_gummel_symmetry(with(device, {{"axo", 2.0}}).prepare(), vg, 0.0);
     test::check_gummel_symmetry(with(device, {{"axo", 6.0}}).prepare(), vg, -0.5);
 }

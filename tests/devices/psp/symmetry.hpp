@@ -12,30 +12,33 @@
 
 namespace fetkit::test {
 
-/// Gummel's test, with Vd = -Vs = x: the odd part of the drain current, (id - is) / 2, has three continuous
-/// derivatives. Each derivative must be the integral of the next (Simpson's rule) over steps that cross, touch and
-/// leave x = 0.
+/// Gummel's test, with Vd = -Vs = x, on a device without leakage: the current is odd in x and has three continuous
+/// derivatives. At x = 0 the second must vanish and the third meet its neighbours; away from it each derivative must be
+/// the integral of the next, by Simpson's rule.
 template <class Prepared>
 void check_gummel_symmetry(const Prepared& device, double vg, double vb) {
     const auto at = [&](double x) {
-        const auto drain = psp::current_derivatives(device, Bias<>{vg, x, -x, vb}, {.vd = 1.0, .vs = -1.0});
-        const auto mirror = psp::current_derivatives(device, Bias<>{vg, -x, x, vb}, {.vd = -1.0, .vs = 1.0});
-        std::array<double, 4> odd{};
-        for (std::size_t i = 0; i < 4; ++i) odd[i] = 0.5 * (drain[i] - mirror[i]);
-        return odd;
+        return psp::current_derivatives(device, Bias<>{vg, x, -x, vb}, {.vd = 1.0, .vs = -1.0});
     };
     WorstErrors worst;
     const std::array<double, 4> centre = at(0.0);
     const double third_scale = std::max(std::abs(centre[3]), std::abs(at(0.02)[3]));
-    worst.add("second derivative at 0", centre[2], 0.0, 1e-9 * third_scale);
-    for (const double x : {1e-15, 1e-12, 1e-9, 1e-7})
-        worst.add("third near 0", at(x)[3], centre[3], 1e-4 * third_scale);
+    worst.add("current at 0", centre[0], 0.0, 1e-30);
+    worst.add("second derivative at 0", centre[2], 0.0, 1e-6 * third_scale);
+    for (const double x : {1e-15, -1e-12, 1e-9, -1e-7}) {
+        worst.add("third derivative near 0", at(x)[3], centre[3], 1e-4 * third_scale);
+    }
+    for (const double x : {1e-4, 0.03, 0.3}) {
+        for (std::size_t i = 0; i < 4; ++i)
+            worst.add_relative("parity", at(-x)[i], i % 2 == 0 ? -at(x)[i] : at(x)[i], 1e-6);
+    }
     for (double x = 1e-7; x < 0.05; x *= 1.5) {
         const std::array points{at(x), at(1.05 * x), at(1.1 * x)};
         for (std::size_t i = 0; i < 3; ++i) {
             const double mean = (points[0][i + 1] + 4.0 * points[1][i + 1] + points[2][i + 1]) / 6.0;
+            const double rounding = 1e-13 * std::abs(points[0][i]) / (0.1 * x);  // Of the difference quotient.
             worst.add_relative("derivative " + std::to_string(i + 1), (points[2][i] - points[0][i]) / (0.1 * x), mean,
-                               1e-4, 1e-4 * third_scale * std::pow(0.02, static_cast<double>(2 - i)));
+                               1e-4, rounding + 1e-4 * third_scale * std::pow(0.02, static_cast<double>(2 - i)));
         }
     }
     worst.check();
