@@ -22,6 +22,10 @@ TEST_CASE("syntax: a deck as people type it equals the clean one") {
     CHECK(parameter(element(netlist, "M1").parameters, "w").nominal == 2e-6);
 }
 
+TEST_CASE("syntax: a card's closing bracket may stand alone") {
+    CHECK(card_of(deck(".model n nmos (\n+ level=54\n)\nm1 d g s b n"), 0).parameters.size() == 1);
+}
+
 TEST_CASE("syntax: values of .param in every form") {
     const std::string body =
         ".param a=1 b = {a+1} c='b * 2' d={\"c+1\"} e = max (d, 0) f={a+b} + c*2 g = a == 1 ? 7 : 8\n"

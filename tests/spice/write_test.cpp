@@ -36,6 +36,15 @@ TEST_CASE("writing: elements that are not solved here still run in ngspice") {
         {"v(a)", "v(x1.b)", "v(x1.c)", "v(x1.e)"});
 }
 
+TEST_CASE("writing: a sample keeps the bin of its nominal size") {
+    const std::string bias = "vd d 0 1\n";
+    const Netlist netlist = deck(
+        bias + ".model n.1 nmos level=54 lmin=1u lmax=2u wmin=1u wmax=2u\nm1 d d 0 0 n w=1u l={agauss(1u,0.1u,1)}");
+    const Ngspice flat(write_deck(netlist, std::vector<double>{-1.0}, {.appendix = print_op({"i(vd)"})}));
+    const Ngspice typed("*\n" + bias + ".model n nmos level=54\nm1 d d 0 0 n w=1u l=0.9u\n" + print_op({"i(vd)"}));
+    CHECK_THAT(flat.value("i(vd)"), WithinRel(typed.value("i(vd)"), 1e-9));
+}
+
 TEST_CASE("writing: a written deck reads back to itself") {
     const Netlist netlist = read_deck(source_file("examples/decks/sram6t_write.cir"));
     const std::string written = write_deck(netlist, std::vector<double>(netlist.variables.size(), 1.5));
