@@ -38,25 +38,25 @@ struct Pool {
         : points(proposal.sample(size, draws)),
           weights(proposal.weights(points)),
           probability(model.failure_probability(points)),
-          mass(weights.cwiseProduct(probability)),
-          doubt(weights.array() * (probability.array() * (1.0 - probability.array())).sqrt()) {}
+          mass(weights * probability),
+          doubt(weights * (probability * (-probability + 1.0)).sqrt()) {}
 
     /// r: mostly where the surrogate is unsure, but its confident failures and passes are checked too.
     [[nodiscard]] Vector audit_chances() const {
         const Vector unsure = doubt + 0.01 * mass;
-        return (0.6 / unsure.sum() * unsure + 0.2 / mass.sum() * mass).array() + 0.2 / real(mass.size());
+        return (0.6 / unsure.sum() * unsure + 0.2 / mass.sum() * mass) + 0.2 / real(mass.size());
     }
 
     /// The variance of t if pi is honest.
     [[nodiscard]] double expected_variance() const {
-        return doubt.cwiseAbs2().cwiseQuotient(audit_chances()).sum() / (real(mass.size()) * real(mass.size()));
+        return doubt.dot(doubt / audit_chances()) / (real(mass.size()) * real(mass.size()));
     }
 
     /// The points that probably fail, as a sample of the failures.
     void add_failures_to(Tally& tally, Draws& draws) const {
         const Indices likely = where(mass.size(), [this](Index i) { return probability[i] > 0.02; });
-        const Samples failing{columns(points, likely), Matrix(0, length(likely)), -entries(probability, likely)};
-        tally.add(mass.size(), failing, entries(mass, likely), draws);
+        const Samples failing{points.pick(likely), Matrix(0, length(likely)), -probability.pick(likely)};
+        tally.add(mass.size(), failing, mass.pick(likely), draws);
     }
 };
 
@@ -87,22 +87,22 @@ struct Audit {
         expected_variance += pool.expected_variance() / real(parts);
         const Vector chances = pool.audit_chances();
         const Indices drawn = draw_in_proportion(chances, calls / parts, run.draws);
-        append_columns(chosen, columns(pool.points, drawn));
-        append_entries(leverage, entries(pool.weights.cwiseQuotient(chances), drawn) / real(chances.size()));
-        append_entries(result.probability, entries(pool.probability, drawn));
+        chosen.append(pool.points.pick(drawn));
+        leverage.append((pool.weights / chances).pick(drawn) / real(chances.size()));
+        result.probability.append(pool.probability.pick(drawn));
     }
     result.simulated = run.evaluate(chosen);
     const Indices failed = result.simulated.failures();
-    result.observed.add(chosen.cols(), result.simulated.pick(failed), entries(leverage, failed), run.draws);
+    result.observed.add(chosen.cols(), result.simulated.pick(failed), leverage.pick(failed), run.draws);
 
-    const Vector truth = (result.simulated.margin.array() < 0.0).cast<double>();
-    const Vector terms = leverage.cwiseProduct(truth - result.probability);
+    const Vector truth = Vector::of(chosen.cols(), [&](Index i) { return result.simulated.fails(i) ? 1.0 : 0.0; });
+    const Vector terms = leverage * (truth - result.probability);
     const double count = real(terms.size());
     result.pf = predicted_pf + terms.mean();
     if (!(result.pf > 0.0) || failed.empty()) return result;
     // Few disagreements understate the variance: it is no less than the surrogate itself expects, and the last term
     // allows for disagreements too rare to have been seen.
-    const double seen_variance = (terms.array() - terms.mean()).square().sum() / (count - 1.0);
+    const double seen_variance = (terms - terms.mean()).squared_norm() / (count - 1.0);
     result.audit_variance = std::max(seen_variance, expected_variance) / (result.pf * result.pf);
     const double pool_cov = result.predicted.cov() * std::max(1.0, predicted_pf / result.pf);
     result.cov = std::sqrt(pool_cov * pool_cov + result.audit_variance / count + 4.0 / (count * count));

@@ -6,121 +6,125 @@
 #include <algorithm>
 #include <cmath>
 #include <fetkit/numeric/math.hpp>
-#include <fetkit/stats/yield/descent.hpp>
+#include <fetkit/stats/yield/design_point.hpp>
 #include <fetkit/stats/yield/gaussian_process.hpp>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
-class BoundaryModel {
+/// One region's margin, in sigmas along its normal.
+class RegionModel {
 public:
-    [[nodiscard]] Index region_count() const { return length(regions_); }
+    RegionModel(const DesignPoint& centre, double origin_margin)
+        : centre_(centre), masked_(origin_margin < 0.7 * centre.tangent.slope * centre.tangent.offset) {}
 
-    void add_region(const DesignPoint& centre) { regions_.push_back({centre}); }
+    [[nodiscard]] const DesignPoint& centre() const { return centre_; }
 
-    /// Refits each region whose share of `known` has changed. Points with no result are left out.
-    void train(const Samples& known) {
-        const double dimension = real(known.x.rows());
-        const std::vector<Indices> members = assign(known.x);
-        for (Index k = 0; k < region_count(); ++k) {
-            Region& region = at(regions_, k);
-            Samples own = known.pick(at(members, k));
-            own.append(region.centre.point);
-            own.x.colwise() -= region.centre.x();
-            const Vector reach = squared_norms(own.x);
-            Indices near = lowest(reach, 320);
-            std::erase_if(near,
-                          [&](Index i) { return reach[i] > 2.5 * dimension + 16.0 || !std::isfinite(own.margin[i]); });
-            if (length(near) == region.process.size() && own.size() == region.offered) continue;
-            region.offered = own.size();
-            own = own.pick(near);
-            Vector departure(own.size());
-            const Plane& plane = region.centre.tangent;
-            for (Index i = 0; i < own.size(); ++i) {
-                const double clearance = plane.clearance(region.centre.point.x.col(0)) - plane.normal.dot(own.x.col(i));
-                departure[i] = temper(own.margin[i] / plane.slope - clearance);
-            }
-            region.process.fit(own.x, departure);
-        }
+    /// Refits if there are new points. Those with no result are left out.
+    void train(Samples own) {
+        if (own.size() == offered_) return;
+        offered_ = own.size();
+        own.append(centre_.point);
+        const Vector reach = own.x.shifted(-centre_.x()).squared_norms();
+        Indices near = reach.lowest(256);
+        std::erase_if(
+            near, [&](Index i) { return reach[i] > 2.5 * real(own.x.rows()) + 16.0 || !std::isfinite(own.margin[i]); });
+        own = own.pick(near);
+        if (!masked_) return fit(own);
+
+        const Vector observed = margins(own);
+        const Vector clearances = centre_.tangent.clearances(own.x);
+        const auto plausible = [&](Index i) { return own.fails(i) || observed[i] > 0.9 * clearances[i]; };
+        fit(own.pick(where(own.size(), plausible)));
+        const Prediction first = predict(own.x);
+        fit(own.pick(where(own.size(),
+                           [&](Index i) { return plausible(i) || observed[i] > first.mean[i] - first.deviation[i]; })));
     }
 
-    /// The probability that each point fails.
+    [[nodiscard]] Prediction predict(const Matrix& points) const {
+        const Prediction departure = process_.predict(points.shifted(-centre_.x()));
+        const double doubt = 0.2 / real(process_.size());  // a few points can fit exactly by luck
+        return {centre_.tangent.clearances(points) + departure.mean, departure.deviation + doubt};
+    }
+
+    /// The errors of prediction in standard deviations, for the points that test it.
+    [[nodiscard]] Vector scores(const Samples& fresh) const {
+        const Prediction prediction = predict(fresh.x);
+        const Vector errors = (margins(fresh) - prediction.mean) / prediction.deviation;
+        return errors.pick(where(fresh.size(), [&](Index i) {
+            return std::isfinite(fresh.margin[i]) && !(masked_ && !fresh.fails(i) && errors[i] < 0.0);
+        }));
+    }
+
+private:
+    /// Departures from the plane beyond 3 sigma are compressed: their size says nothing about the boundary.
+    [[nodiscard]] Vector margins(const Samples& points) const {
+        const Vector clearances = centre_.tangent.clearances(points.x);
+        return Vector::of(points.size(), [&](Index i) {
+            const double departure = points.margin[i] / centre_.tangent.slope - clearances[i];
+            const double size = std::abs(departure);
+            return clearances[i] + (size < 3.0 ? departure : std::copysign(3.0 + std::log(size - 2.0), departure));
+        });
+    }
+
+    void fit(const Samples& points) {
+        process_.fit(points.x.shifted(-centre_.x()), margins(points) - centre_.tangent.clearances(points.x));
+    }
+
+    DesignPoint centre_;
+    // The margin levels off on the way to the origin, as when another region's is lower there. A passing margin may
+    // then be only a lower bound on this region's, and is trained on only if it is about as high as expected.
+    bool masked_;
+    GaussianProcess process_;
+    Index offered_ = -1;
+};
+
+class BoundaryModel {
+public:
+    void add_region(const DesignPoint& centre, double origin_margin) { regions_.emplace_back(centre, origin_margin); }
+
+    void train(const Samples& known) {
+        const std::vector<Indices> members = assign(known.x);
+        for (Index k = 0; k < length(regions_); ++k) at(regions_, k).train(known.pick(at(members, k)));
+    }
+
+    /// The probability that each point fails. Well inside the sphere through the design point it is 0, whatever the
+    /// process doubts: there the weights are so large that the least doubt would outweigh the whole failure rate.
     [[nodiscard]] Vector failure_probability(const Matrix& points) const {
-        const Prediction prediction = predict(points);
         Vector probability(points.cols());
-        for (Index i = 0; i < points.cols(); ++i) {
-            const double score = prediction.mean[i] / (inflation_ * prediction.deviation[i]);
-            probability[i] = std::abs(score) > 6.0 ? (score < 0.0 ? 1.0 : 0.0) : normal_cdf(-score);
+        const Vector radii = points.squared_norms().sqrt();
+        const std::vector<Indices> members = assign(points);
+        for (Index k = 0; k < length(regions_); ++k) {
+            const Prediction margin = at(regions_, k).predict(points.pick(at(members, k)));
+            const double distance = at(regions_, k).centre().distance();
+            for (Index j = 0; j < margin.mean.size(); ++j) {
+                const Index i = at(at(members, k), j);
+                const double score =
+                    std::max(margin.mean[j] / (inflation_ * margin.deviation[j]), (distance - 0.3 - radii[i]) / 0.1);
+                probability[i] = score > 6.0 ? 0.0 : score < -6.0 ? 1.0 : normal_cdf(-score);
+            }
         }
         return probability;
     }
 
-    /// Scales the stated uncertainty to the errors made on points not yet trained on.
+    /// Scales the stated uncertainty to the errors made on points not yet trained on, the recent ones most.
     void calibrate(const Samples& fresh) {
-        const Prediction prediction = predict(fresh.x);
         const std::vector<Indices> members = assign(fresh.x);
-        squared_scores_ *= 0.4;
-        score_count_ *= 0.4;
-        for (Index k = 0; k < region_count(); ++k) {
-            const Plane& plane = at(regions_, k).centre.tangent;
-            for (const Index i : at(members, k)) {
-                if (!std::isfinite(fresh.margin[i])) continue;
-                const double clearance = plane.clearance(fresh.x.col(i));
-                const double truth = clearance + temper(fresh.margin[i] / plane.slope - clearance);
-                const double score = std::min(5.0, std::abs(truth - prediction.mean[i]) / prediction.deviation[i]);
-                squared_scores_ += score * score;
-                score_count_ += 1.0;
-            }
-        }
+        Vector scores;
+        for (Index k = 0; k < length(regions_); ++k) scores.append(at(regions_, k).scores(fresh.pick(at(members, k))));
+        squared_scores_ = 0.4 * squared_scores_ + (scores * scores).at_most(25.0).sum();
+        score_count_ = 0.4 * score_count_ + real(scores.size());
         inflation_ = std::max(1.2, 1.1 * std::sqrt(squared_scores_ / score_count_));
     }
 
 private:
-    struct Region {
-        DesignPoint centre;
-        GaussianProcess process{};
-        Index offered = 0;
-    };
-
-    /// Compresses departures beyond 3 sigma, whose size says nothing about the boundary and would swamp the fit.
-    [[nodiscard]] static double temper(double departure) {
-        const double size = std::abs(departure);
-        return size < 3.0 ? departure : std::copysign(3.0 + std::log(size - 2.0), departure);
-    }
-
     /// For each region, the points that are nearer to failing by its plane than by any other.
     [[nodiscard]] std::vector<Indices> assign(const Matrix& points) const {
-        std::vector<Indices> members(regions_.size());
-        Vector clearances(region_count());
-        for (Index i = 0; i < points.cols(); ++i) {
-            for (Index k = 0; k < region_count(); ++k)
-                clearances[k] = at(regions_, k).centre.tangent.clearance(points.col(i));
-            Index nearest = 0;
-            clearances.minCoeff(&nearest);
-            at(members, nearest).push_back(i);
-        }
-        return members;
+        const auto clearances = [&](Index k) { return at(regions_, k).centre().tangent.clearances(points); };
+        return group_by_least(Matrix::of(points.cols(), length(regions_), clearances).transposed());
     }
 
-    /// The margin in sigmas.
-    [[nodiscard]] Prediction predict(const Matrix& points) const {
-        Prediction all{Vector(points.cols()), Vector(points.cols())};
-        const std::vector<Indices> members = assign(points);
-        for (Index k = 0; k < region_count(); ++k) {
-            const Region& region = at(regions_, k);
-            const Prediction own =
-                region.process.predict(columns(points, at(members, k)).colwise() - region.centre.x());
-            const double doubt = 0.2 / real(region.process.size());  // a few points can fit exactly by luck
-            for (Index j = 0; j < own.mean.size(); ++j) {
-                const Index i = at(at(members, k), j);
-                all.mean[i] = region.centre.tangent.clearance(points.col(i)) + own.mean[j];
-                all.deviation[i] = own.deviation[j] + doubt;
-            }
-        }
-        return all;
-    }
-
-    std::vector<Region> regions_;
+    std::vector<RegionModel> regions_;
     double squared_scores_ = 9.0;
     double score_count_ = 4.0;
     double inflation_ = 1.5;

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fetkit/stats/yield/samples.hpp>
+#include <fetkit/stats/yield/linear_algebra.hpp>
 #include <fetkit/stats/yield/tally.hpp>
 #include <vector>
 
@@ -14,17 +14,16 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 [[nodiscard]] inline Indices spread_out(const Matrix& points, Index count) {
     Indices chosen;
     if (points.cols() == 0) return chosen;
-    Matrix directions = points;
-    for (Index i = 0; i < points.cols(); ++i) directions.col(i).normalize();
-    Vector closeness = Vector::Constant(points.cols(), -1.0);
-    Index next = lowest(squared_norms(points), 1).front();
+    const Matrix directions =
+        Matrix::of(points.rows(), points.cols(), [&](Index i) { return points.col(i).normalized(); });
+    Vector closeness(points.cols(), -1.0);
+    Index next = points.squared_norms().index_of_least();
     while (length(chosen) < std::min(count, points.cols())) {
         chosen.push_back(next);
-        const Vector direction = directions.col(next);
-        const Vector cosines = directions.transpose() * direction;
-        closeness = closeness.cwiseMax(cosines);
-        closeness[next] = infinity;
-        closeness.minCoeff(&next);
+        const Vector cosines = directions.along(directions.col(next));
+        for (Index i = 0; i < cosines.size(); ++i)
+            closeness[i] = i == next ? infinity : std::max(closeness[i], cosines[i]);
+        next = closeness.index_of_least();
     }
     return chosen;
 }
@@ -35,7 +34,17 @@ struct Cluster {
     double noise = 0.0;  ///< The expected squared error of `mean`.
 
     /// The squared length that `mean` would have without its error.
-    [[nodiscard]] double signal() const { return std::max(mean.squaredNorm() - noise, 0.05 * mean.squaredNorm()); }
+    [[nodiscard]] double signal() const { return std::max(mean.squared_norm() - noise, 0.05 * mean.squared_norm()); }
+
+    /// The cosine between `direction` and the true centre, which noise does not bias towards 0.
+    [[nodiscard]] double alignment(const Vector& direction) const {
+        return direction.normalized().dot(mean) / std::sqrt(signal());
+    }
+
+    /// Whether it lies within this cosine of one of the directions.
+    [[nodiscard]] bool near_any(const Matrix& directions, double least_cosine) const {
+        return !where(directions.cols(), [&](Index k) { return alignment(directions.col(k)) > least_cosine; }).empty();
+    }
 
     void absorb(const Cluster& other) {
         const double own = weight / (weight + other.weight);
@@ -76,19 +85,18 @@ struct ClusterRule {
 /// k-means with too many clusters, then merging.
 [[nodiscard]] inline std::vector<Cluster> cluster_by_direction(const Matrix& points, const Vector& weights,
                                                                const ClusterRule& rule) {
-    Matrix centres = columns(points, spread_out(points, rule.most));
+    Matrix centres = points.pick(spread_out(points, rule.most));
     std::vector<Cluster> clusters;
     for (int sweep = 0; sweep < 5; ++sweep) {
         clusters.clear();
         for (const Indices& members : cells(centres, points)) {
-            const Vector own = entries(weights, members);
+            const Vector own = weights.pick(members);
             if (!(effective_size(own) > 0.0)) continue;
-            const Vector sum = columns(points, members) * own;
+            const Vector sum = points.pick(members) * own;
             clusters.push_back({sum / own.sum(), own.sum(), rule.point_noise / effective_size(own)});
         }
         if (sweep >= 3) merge_parallel(clusters, rule.least_cosine);
-        centres.resize(points.rows(), length(clusters));
-        for (Index k = 0; k < centres.cols(); ++k) centres.col(k) = at(clusters, k).mean;
+        centres = Matrix::of(points.rows(), length(clusters), [&](Index k) { return at(clusters, k).mean; });
     }
     return clusters;
 }

@@ -1,52 +1,18 @@
 #pragma once
 
-// The local search for a design point: the failing point nearest to the origin, from a given start.
+// The local search for a design point.
 //
-// The search walks along the failure boundary and never leaves the failing side, so it cannot slip into another
-// region whose margin happens to be lower nearby. Tangent planes that the present point still satisfies are kept, and
-// each step aims at the nearest point behind all of them; that is what lets it settle in a corner.
+// It walks along the failure boundary and never leaves the failing side, so it cannot slip into another region whose
+// margin happens to be lower nearby. Tangent planes that the present point still satisfies are kept, and each step aims
+// at the nearest point behind all of them; that is what lets it settle in a corner.
 
 #include <algorithm>
 #include <cmath>
-#include <fetkit/stats/yield/samples.hpp>
+#include <fetkit/stats/yield/design_point.hpp>
+#include <fetkit/stats/yield/ray_root.hpp>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
-
-/// A linearised margin: slope * (offset - normal . x).
-struct Plane {
-    Vector normal;  ///< Unit vector into the failure region.
-    double offset = 0.0;
-    double slope = 0.0;
-
-    /// How far `x` is on the passing side [sigma].
-    [[nodiscard]] double clearance(const Eigen::Ref<const Vector>& x) const { return offset - normal.dot(x); }
-};
-
-struct DesignPoint {
-    Samples point;  ///< One failing point.
-    Plane tangent;
-
-    [[nodiscard]] Vector x() const { return point.x.col(0); }
-    [[nodiscard]] double distance() const { return point.x.norm(); }
-};
-
-/// The point nearest to the origin that is behind every plane, by coordinate ascent on the dual problem.
-[[nodiscard]] inline Vector nearest_behind(const std::vector<Plane>& planes) {
-    Vector x = Vector::Zero(planes.front().normal.size());
-    Vector multipliers = Vector::Zero(length(planes));
-    for (int sweep = 0; sweep < 300; ++sweep) {
-        double moved = 0.0;
-        for (Index k = 0; k < multipliers.size(); ++k) {
-            const double change = std::max(at(planes, k).clearance(x), -multipliers[k]);
-            multipliers[k] += change;
-            x += change * at(planes, k).normal;
-            moved += std::abs(change);
-        }
-        if (moved < 1e-4) break;
-    }
-    return x;
-}
 
 struct DescentRule {
     double origin_margin = 0.0;  ///< Must pass.
@@ -68,9 +34,9 @@ public:
     Descent(const Samples& start, const DescentRule& rule, const std::vector<DesignPoint>& known)
         : rule_(rule), known_(&known), here_(start) {
         if (start.fails(0)) {
-            begin_root(start, not_known);
+            begin_root(start);
         } else {
-            ask_gradient(start);
+            ask_gradient(here(), Phase::outer_gradient);
         }
     }
 
@@ -80,176 +46,163 @@ public:
 
     void receive(const Samples& answer) {
         switch (phase_) {
-            case Phase::gradient:
-                return take_gradient(answer);
+            case Phase::outer_gradient:
+                return begin_reach(linearise(answer));
             case Phase::reach:
                 return take_reach(answer);
             case Phase::root:
-                return take_root(answer);
+                return root_.receive(answer) ? arrive() : ask(Phase::root, root_.request());
+            case Phase::gradient:
+                return take_tangent(answer);
+            case Phase::ridge_gradient:
+                return add_plane(linearise(answer));
             case Phase::step:
                 return take_step(answer);
+            case Phase::last_step:
+                return take_last_step(answer);
         }
     }
 
 private:
-    enum class Phase { gradient, reach, root, step };
-    static constexpr double not_known = -1.0;
+    enum class Phase { outer_gradient, reach, root, gradient, ridge_gradient, step, last_step };
     static constexpr double farthest = 25.0;  // [sigma]; squared weights underflow beyond
+
+    [[nodiscard]] const Vector& here() const { return here_.x.entries(); }
 
     void ask(Phase phase, const Matrix& points) {
         phase_ = phase;
         request_ = points;
     }
 
-    void ask_gradient(const Samples& base) {
-        base_ = base;
-        Matrix points = base.x.replicate(1, base.x.rows());
-        for (Index i = 0; i < points.rows(); ++i) points(i, i) -= std::copysign(rule_.difference, points(i, i));
-        ask(Phase::gradient, points);
+    /// A step towards the origin in each variable, and last the base itself.
+    void ask_gradient(const Vector& base, Phase phase) {
+        Matrix points = Matrix(base.size(), base.size() + 1).shifted(base);
+        for (Index i = 0; i < base.size(); ++i) points(i, i) -= std::copysign(rule_.difference, base[i]);
+        ++gradients_;
+        ask(phase, points);
     }
 
-    void take_gradient(const Samples& answer) {
-        ++gradients_;
-        Vector gradient(answer.size());
-        for (Index i = 0; i < gradient.size(); ++i) {
-            gradient[i] = (answer.margin[i] - base_.margin[0]) / (answer.x(i, i) - base_.x(i, 0));
-        }
-        const double slope = gradient.norm();
-        if (!(slope > 0.0 && slope < infinity)) {
-            outcome_ = here_.fails(0) ? Outcome::stuck : Outcome::lost;
-            return;
-        }
-        const Vector normal = -gradient / slope;
-        const Plane plane{normal, normal.dot(base_.x.col(0)) + base_.margin[0] / slope, slope};
-        if (!here_.fails(0)) return begin_reach(plane);
-        if (base_.fails(0)) tangent_ = plane;
-        std::erase_if(planes_, [this](const Plane& old) { return old.clearance(here_.x.col(0)) > 0.02; });
-        if (planes_.size() >= 12) planes_.erase(planes_.begin());
-        planes_.push_back(plane);
-        begin_step();
+    /// The slope is 0 where there is no gradient.
+    [[nodiscard]] static Plane linearise(const Samples& answer) {
+        const Index last = answer.size() - 1;
+        const Vector fall = Vector::of(last, [&](Index i) {
+            return (answer.margin[last] - answer.margin[i]) / (answer.x(i, i) - answer.x(i, last));
+        });
+        const double slope = fall.norm();
+        if (!(slope > 0.0 && slope < infinity)) return {};
+        return {fall / slope, (fall.dot(answer.x.col(last)) + answer.margin[last]) / slope, slope};
     }
 
     // From a passing point: a Newton step with some overshoot, stretched while the margin keeps falling.
     void begin_reach(const Plane& plane) {
-        const double clearance = plane.clearance(here_.x.col(0));
-        target_ = std::min(1.1 * clearance + 0.1, 8.0) * plane.normal;
-        if (clearance < 3.0 && heads_for_known(plane)) {
-            outcome_ = Outcome::known;
-            return;
+        if (plane.slope == 0.0) return end(Outcome::lost);
+        for (const DesignPoint& old : *known_) {
+            if (old.tangent.normal.dot(plane.normal) > 0.8) return end(Outcome::known);
         }
+        start_ = here_;
+        target_ = std::min(1.1 * plane.clearance(here()) + 0.1, 8.0) * plane.normal;
         fraction_ = 1.0;
         tries_ = 0;
-        ask(Phase::reach, base_.x + target_);
+        ask(Phase::reach, here() + target_);
     }
 
     void take_reach(const Samples& answer) {
-        if (answer.fails(0)) return begin_root(answer, not_known);
+        if (answer.fails(0)) return begin_root(answer);
         const bool better = answer.margin[0] < here_.margin[0];
         if (better) here_ = answer;
-        const bool moved = here_.margin[0] < base_.margin[0];
+        const bool moved = here_.margin[0] < start_.margin[0];
         if (++tries_ < 4 && (!moved || (better && fraction_ >= 1.0))) {
             fraction_ *= moved ? 1.6 : 0.35;
-            return ask(Phase::reach, base_.x + fraction_ * target_);
+            return ask(Phase::reach, start_.x.entries() + fraction_ * target_);
         }
-        if (moved && gradients_ < 6 && here_.x.norm() < farthest) return ask_gradient(here_);
-        outcome_ = Outcome::lost;
+        if (moved && gradients_ < 6 && here().norm() < farthest) return ask_gradient(here(), Phase::outer_gradient);
+        end(Outcome::lost);
     }
 
-    // From a failing point to the boundary, along the ray to the origin: secant steps inside a bracket.
+    void begin_root(const Samples& failing) {
+        const double fraction = rule_.origin_margin / (rule_.origin_margin - failing.margin[0]);
+        begin_root(failing, fraction * failing.x.entries().norm());
+    }
+
     void begin_root(const Samples& failing, double guess) {
-        here_ = failing;
-        passing_radius_ = 0.0;
-        last_radius_ = failing.x.norm();
-        last_margin_ = failing.margin[0];
-        tries_ = 0;
-        if (guess == not_known) guess = last_radius_ * rule_.origin_margin / (rule_.origin_margin - last_margin_);
-        ask_root(guess);
+        root_ = RayRoot(failing, guess, rule_.tolerance);
+        ask(Phase::root, root_.request());
     }
 
-    void ask_root(double guess) {
-        const double failing_radius = here_.x.norm();
-        double radius = guess + 0.5 * rule_.tolerance;
-        const bool secant_is_slow = tries_ >= 4 && tries_ % 2 == 0;
-        if (!(guess > passing_radius_ && radius < failing_radius) || secant_is_slow) {
-            radius = 0.5 * (passing_radius_ + failing_radius);
-        }
-        ask(Phase::root, here_.x * (radius / failing_radius));
+    // On the boundary. The gradient is taken a little inside, as just outside another region's margin may be the
+    // lowest.
+    void arrive() {
+        here_ = root_.inside();
+        crossed_ridge_ = false;
+        if (!std::isfinite(here_.margin[0]) || here().norm() > 4.0 * farthest) return end(Outcome::stuck);
+        const bool first = planes_.empty();
+        if (near_known(here(), 1.0) || (first && std::abs(least_clearance(*known_, here())) < 0.1))
+            return end(Outcome::known);
+        ask_gradient(here() + 1.5 * rule_.difference * here().normalized(), Phase::gradient);
     }
 
-    void take_root(const Samples& answer) {
-        const double radius = answer.x.norm();
-        const double margin = answer.margin[0];
-        const bool finite = std::isfinite(margin) && std::isfinite(last_margin_);
-        const double guess = finite ? radius - margin * (radius - last_radius_) / (margin - last_margin_) : not_known;
-        last_radius_ = radius;
-        last_margin_ = margin;
-        if (answer.fails(0)) {
-            here_ = answer;
-        } else {
-            passing_radius_ = radius;
-        }
-        const double failing_radius = here_.x.norm();
-        const bool close = std::abs(failing_radius - guess) < 2.0 * rule_.tolerance ||
-                           failing_radius - passing_radius_ < 2.0 * rule_.tolerance;
-        if (!close && ++tries_ < 14) return ask_root(guess);
-        retried_ = false;
-        if (!std::isfinite(here_.margin[0]) || failing_radius > 4.0 * farthest) {
-            outcome_ = Outcome::stuck;
-        } else if (near_known(here_.x.col(0), 1.0)) {
-            outcome_ = Outcome::known;
-        } else {
-            ask_gradient(here_);
-        }
+    void take_tangent(const Samples& answer) {
+        Plane plane = linearise(answer);
+        if (plane.slope == 0.0) return end(Outcome::stuck);
+        const Index base = answer.size() - 1;
+        const double depth = plane.normal.dot(answer.x.col(base) - here());
+        const double secant = (here_.margin[0] - answer.margin[base]) / depth;
+        if (secant == 0.0) return end(Outcome::stuck);  // the differences saw a jump, not a slope
+        if (depth > 0.7 * rule_.difference && secant > 0.0) plane.slope = secant;
+        plane.offset = plane.normal.dot(here()) + here_.margin[0] / plane.slope;
+        tangent_ = plane;
+        add_plane(plane);
     }
 
     // Along the boundary towards the planes' nearest point. A trial that fails at half the promised gain is progress.
-    void begin_step() {
+    void add_plane(const Plane& plane) {
+        if (plane.slope == 0.0) return finish();
+        std::erase_if(planes_, [this](const Plane& old) { return old.clearance(here()) > 0.02; });
+        if (planes_.size() >= 12) planes_.erase(planes_.begin());
+        planes_.push_back(plane);
         target_ = nearest_behind(planes_);
-        const double gain = here_.x.norm() - target_.norm();
-        if (near_known(target_, 0.7)) {
-            outcome_ = Outcome::known;
-        } else if (gain < 3.0 * rule_.tolerance || gradients_ >= 16) {
-            finish(gain);
-        } else {
-            fraction_ = 1.0;
-            ask_step();
-        }
+        gain_ = here().norm() - target_.norm();
+        if (near_known(target_, 0.7)) return end(Outcome::known);
+        if (gradients_ >= 16) return finish();
+        if (gain_ > 4.0 * rule_.tolerance) return ask_step(Phase::step, 1.0);
+        // Old planes hold only where the region is convex. One short step by the newest alone puts them to the test.
+        target_ = tangent_.offset * tangent_.normal;
+        if (here().norm() - target_.norm() > 8.0 * rule_.tolerance) return ask_step(Phase::last_step, 0.6);
+        finish();
     }
 
-    [[nodiscard]] Vector on_chord() const { return here_.x.col(0) + fraction_ * (target_ - here_.x.col(0)); }
+    [[nodiscard]] Vector on_chord() const { return here() + fraction_ * (target_ - here()); }
 
-    void ask_step() {
-        const Vector chord = on_chord();
-        ask(Phase::step, 0.5 * (chord.norm() + here_.x.norm()) * chord.normalized());
+    void ask_step(Phase phase, double fraction) {
+        fraction_ = fraction;
+        ask(phase, 0.5 * (on_chord().norm() + here().norm()) * on_chord().normalized());
     }
 
     void take_step(const Samples& answer) {
         if (answer.fails(0)) return begin_root(answer, on_chord().norm());
-        if (fraction_ > 0.05) {
-            fraction_ *= 0.35;
-            return ask_step();
-        }
-        if (retried_) return finish(here_.x.norm() - target_.norm());
-        retried_ = true;  // the last trial crossed a ridge: learn the face behind it
-        ask_gradient(answer);
+        if (fraction_ * gain_ < 6.0 * rule_.tolerance) return finish();
+        if (fraction_ > 0.05) return ask_step(Phase::step, 0.35 * fraction_);
+        if (crossed_ridge_) return finish();
+        crossed_ridge_ = true;  // even the shortest step crosses a ridge: learn the face behind it
+        ask_gradient(answer.x.entries(), Phase::ridge_gradient);
     }
 
-    /// Ends the search, with `gain` still promised by the planes.
-    void finish(double gain) {
-        const bool on_boundary = std::abs(tangent_.clearance(here_.x.col(0))) < 0.3;
-        const bool jumps = tangent_.slope * rule_.difference > 0.5 * rule_.origin_margin && here_.x.norm() > 1.0;
-        const bool sound = on_boundary && !jumps && gain < 0.5 && here_.x.norm() < farthest;
-        outcome_ = sound ? Outcome::found : Outcome::stuck;
+    void take_last_step(const Samples& answer) {
+        if (!answer.fails(0)) return finish();
+        planes_.assign(1, tangent_);
+        begin_root(answer, on_chord().norm());
     }
+
+    void finish() {
+        const bool on_boundary = std::abs(tangent_.clearance(here())) < 0.3;
+        end(on_boundary && gain_ < 0.2 * here().norm() && here().norm() < farthest ? Outcome::found : Outcome::stuck);
+    }
+
+    void end(Outcome outcome) { outcome_ = outcome; }
 
     [[nodiscard]] bool near_known(const Vector& x, double radius) const {
         return std::any_of(known_->begin(), known_->end(),
                            [&](const DesignPoint& old) { return (old.x() - x).norm() < radius; });
-    }
-
-    [[nodiscard]] bool heads_for_known(const Plane& plane) const {
-        return std::any_of(known_->begin(), known_->end(),
-                           [&](const DesignPoint& old) { return old.tangent.normal.dot(plane.normal) > 0.85; });
     }
 
     DescentRule rule_;
@@ -257,18 +210,17 @@ private:
     Outcome outcome_ = Outcome::running;
     Phase phase_ = Phase::gradient;
     Matrix request_;
-    Samples here_;  // the best point so far
-    Samples base_;  // where the gradient is taken
+    Samples here_;   // the best point so far
+    Samples start_;  // of the present Newton step
+    RayRoot root_;
     Plane tangent_;
     std::vector<Plane> planes_;
     Vector target_;
-    double fraction_ = 1.0;
-    double passing_radius_ = 0.0;
-    double last_radius_ = 0.0;
-    double last_margin_ = 0.0;
+    double gain_ = 0.0;      // in distance, as promised by the planes
+    double fraction_ = 1.0;  // of the way to the target
     int tries_ = 0;
     int gradients_ = 0;
-    bool retried_ = false;
+    bool crossed_ridge_ = false;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -5,7 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <fetkit/numeric/random.hpp>
-#include <fetkit/stats/yield/samples.hpp>
+#include <fetkit/stats/yield/dense.hpp>
 #include <span>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
@@ -16,7 +16,7 @@ public:
 
     [[nodiscard]] Matrix normals(Index rows, Index count) {
         Matrix values(rows, count);
-        stream_.normals(next_++, std::span(values.data(), static_cast<std::size_t>(values.size())));
+        stream_.normals(next_++, std::span(values.data(), static_cast<std::size_t>(rows * count)));
         return values;
     }
 
@@ -32,9 +32,7 @@ public:
     [[nodiscard]] Index below(Index count) { return static_cast<Index>(uniform() * real(count)); }
 
     [[nodiscard]] Matrix in_box(Index rows, Index count, double half_width) {
-        Matrix values(rows, count);
-        for (Index i = 0; i < values.size(); ++i) values(i) = half_width * (2.0 * uniform() - 1.0);
-        return values;
+        return {Vector::of(rows * count, [&](Index) { return half_width * (2.0 * uniform() - 1.0); }), rows, count};
     }
 
 private:

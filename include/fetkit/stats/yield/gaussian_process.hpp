@@ -2,11 +2,12 @@
 
 // Gaussian-process regression of a margin's departure from its tangent plane, about a design point at the origin.
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <fetkit/stats/yield/samples.hpp>
+#include <fetkit/stats/yield/linear_algebra.hpp>
+#include <optional>
+#include <utility>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
@@ -26,32 +27,30 @@ public:
         const int sweeps = size() == 0 ? 3 : 1;
         points_ = points;
         values_ = values;
-        norms_ = squared_norms(points_);
+        norms_ = points_.squared_norms();
         const Matrix products = dots(points_, points_);
         Matrix smooth = matern(products, norms_);
         double best = factorise(products, smooth);
         for (int sweep = 0; sweep < sweeps; ++sweep) {
             for (std::size_t k = 0; k < settings_.size(); ++k) best = improve(k, best, products, smooth);
         }
-        factorise(products, smooth);
+        // Rounding can defeat a nearly singular kernel; more noise always cures that.
+        while (factorise(products, smooth) == -infinity) settings_[noise] *= stride[noise];
     }
 
     [[nodiscard]] Prediction predict(const Matrix& points) const {
-        Prediction prediction{Vector(points.cols()), Vector(points.cols())};
-        constexpr Index block = 192;  // stays in cache
+        Prediction prediction;
+        constexpr Index block = 128;  // stays in cache
         for (Index first = 0; first < points.cols(); first += block) {
-            const Matrix part = points.middleCols(first, std::min(block, points.cols() - first));
+            const Matrix part = points.slice(first, std::min(block, points.cols() - first));
             const Matrix products = dots(points_, part);
-            const Vector norms = squared_norms(part);
-            Matrix cross = kernel(products, matern(products, norms), norms);
-            factor_.triangularView<Eigen::Lower>().solveInPlace(cross);
-            const Vector mean = cross.transpose() * whitened_;
-            const Eigen::ArrayXd reach = norms.array() / real(points.rows());
-            const Eigen::ArrayXd prior = 2.0 + settings_[noise] + settings_[linear] * reach +
-                                         (settings_[quadratic] + settings_[radial]) * reach.square();
-            prediction.mean.segment(first, part.cols()) = mean;
-            prediction.deviation.segment(first, part.cols()) =
-                (variance_ * (prior - squared_norms(cross).array()).max(0.0)).sqrt();
+            const Vector norms = part.squared_norms();
+            const Matrix cross = solve_lower(factor_, kernel(products, matern(products, norms), norms));
+            const Vector reach = norms / real(points.rows());
+            const Vector prior = reach * ((settings_[quadratic] + settings_[radial]) * reach + settings_[linear]) +
+                                 (2.0 + settings_[noise]);
+            prediction.mean.append(cross.along(whitened_));
+            prediction.deviation.append((variance_ * (prior - cross.squared_norms()).at_least(0.0)).sqrt());
         }
         return prediction;
     }
@@ -86,11 +85,14 @@ private:
 
     [[nodiscard]] Matrix matern(const Matrix& products, const Vector& norms) const {
         const double rate = 5.0 / (real(points_.rows()) * settings_[length_scale] * settings_[length_scale]);
-        Matrix values(products.rows(), products.cols());
-        for (Index j = 0; j < values.cols(); ++j)
-            values.col(j) = norms_.array() + norms[j] - 2.0 * products.col(j).array();
-        const Eigen::ArrayXXd r = (rate * values.array()).max(0.0).sqrt().min(60.0);
-        return (1.0 + r * (1.0 + r * (1.0 / 3.0))) * (-r).exp();
+        Matrix squares(products.rows(), products.cols());
+        for (Index j = 0; j < squares.cols(); ++j) {
+            for (Index i = 0; i < squares.rows(); ++i) {
+                squares(i, j) = std::clamp(rate * (norms_[i] + norms[j] - 2.0 * products(i, j)), 1e-30, 3600.0);
+            }
+        }
+        const Vector r = squares.entries().sqrt();
+        return {(r + squares.entries() / 3.0 + 1.0) * (-r).exp(), squares.rows(), squares.cols()};
     }
 
     [[nodiscard]] Matrix kernel(const Matrix& products, Matrix sum, const Vector& norms) const {
@@ -98,9 +100,10 @@ private:
         const double first = settings_[linear] * unit;
         const double second = settings_[quadratic] * unit * unit;
         for (Index j = 0; j < sum.cols(); ++j) {
-            const auto product = products.col(j).array();
             const double isotropic = settings_[radial] * unit * unit * norms[j];
-            sum.col(j).array() += 1.0 + product * (first + second * product) + isotropic * norms_.array();
+            for (Index i = 0; i < sum.rows(); ++i) {
+                sum(i, j) += 1.0 + products(i, j) * (first + second * products(i, j)) + isotropic * norms_[i];
+            }
         }
         return sum;
     }
@@ -108,15 +111,14 @@ private:
     /// Conditions on the data, and returns the log likelihood with the overall variance at its best value.
     double factorise(const Matrix& products, const Matrix& smooth) {
         Matrix covariance = kernel(products, smooth, norms_);
-        covariance.diagonal() = covariance.diagonal().array() * (1.0 + 1e-12) + settings_[noise];
-        const Eigen::LLT<Matrix> cholesky(covariance);
-        if (cholesky.info() != Eigen::Success) return -infinity;
-        factor_ = cholesky.matrixLLT();
-        Matrix solved = values_;
-        factor_.triangularView<Eigen::Lower>().solveInPlace(solved);
-        whitened_ = solved;
-        variance_ = std::max(1e-8, whitened_.squaredNorm() / real(size()));
-        return -0.5 * real(size()) * std::log(variance_) - factor_.diagonal().array().log().sum();
+        for (Index i = 0; i < size(); ++i) covariance(i, i) += 1e-12 * covariance(i, i) + settings_[noise];
+        std::optional<Matrix> factor = cholesky(covariance);
+        if (!factor) return -infinity;
+        factor_ = std::move(*factor);
+        whitened_ = solve_lower(factor_, values_).entries();
+        variance_ = std::max(1e-8, whitened_.squared_norm() / real(size()));
+        const Vector log_pivots = Vector::of(size(), [this](Index i) { return std::log(factor_(i, i)); });
+        return -0.5 * real(size()) * std::log(variance_) - log_pivots.sum();
     }
 
     std::array<double, 5> settings_{1.5, 0.1, 0.1, 0.1, 1e-5};

@@ -44,10 +44,10 @@ private:
     bool start() {
         const Samples plain = run_.evaluate(run_.draws.normals(run_.dimension(), run_.costly() ? 32 : 512));
         const Samples finite =
-            plain.pick(where(plain.size(), [&](Index i) { return plain.outputs.col(i).allFinite(); }));
+            plain.pick(where(plain.size(), [&](Index i) { return std::isfinite(plain.outputs.col(i).sum()); }));
         if (finite.size() < 8) return false;
-        const Vector least = finite.outputs.colwise().minCoeff();
-        const Vector sorted = entries(least, lowest(least, least.size()));
+        const Vector least = Vector::of(finite.size(), [&](Index i) { return finite.outputs.col(i).least(); });
+        const Vector sorted = least.pick(least.lowest(least.size()));
         spread_ = 0.5 * (sorted[sorted.size() * 84 / 100] - sorted[sorted.size() * 16 / 100]);
         probes_.push_back({sorted[sorted.size() / 2], 0.0});
         return spread_ > 0.0;

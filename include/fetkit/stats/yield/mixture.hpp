@@ -18,8 +18,8 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 
 /// Up to `most` of the samples, without the repeats that a rejected Markov move leaves.
 [[nodiscard]] inline Samples distinct(const Samples& samples, Index most) {
-    const Vector norms = squared_norms(samples.x);
-    const Indices order = lowest(norms, norms.size());
+    const Vector norms = samples.x.squared_norms();
+    const Indices order = norms.lowest(norms.size());
     Indices kept;
     for (const Index i : order) {
         if (kept.empty() || norms[i] != norms[kept.back()]) kept.push_back(i);
@@ -59,7 +59,7 @@ private:
     }
 
     [[nodiscard]] Samples seeds_at(double scale, double count, double least_probability) {
-        const Matrix points = scale * run_->draws.normals(run_->dimension(), scaled(count));
+        const Matrix points = run_->draws.normals(run_->dimension(), scaled(count)) * scale;
         return seeds_from(run_->evaluate(points), scale, least_probability);
     }
 
@@ -95,20 +95,16 @@ private:
         const double noise = real(dimension) / (1.0 + real(moves) / 120.0);
         const Matrix known = search_.anchors();
         for (const Cluster& cluster :
-             cluster_by_direction(chains.means, Vector::Ones(starts.size()), {32, 0.85, noise})) {
-            // A mean lies beyond its design point, so only its distance across that direction counts.
-            double alike = -1.0;
-            for (Index k = 0; k < known.cols(); ++k) {
-                alike = std::max(alike, known.col(k).normalized().dot(cluster.mean) / std::sqrt(cluster.signal()));
-            }
-            if (alike < 0.9)
-                append_columns(extra_anchors_, cluster.mean * (cluster.signal() / cluster.mean.squaredNorm()));
+             cluster_by_direction(chains.means, Vector(starts.size(), 1.0), {32, 0.85, noise})) {
+            // A mean lies beyond its design point, so only its direction is compared.
+            if (!cluster.near_any(known, 0.9))
+                extra_anchors_.append(cluster.mean * (cluster.signal() / cluster.mean.squared_norm()));
         }
     }
 
     [[nodiscard]] Proposal fit() const {
         Matrix anchors = search_.anchors();
-        append_columns(anchors, extra_anchors_);
+        anchors.append(extra_anchors_);
         return fit_proposal(anchors, archive_.points.x, archive_.weights);
     }
 
@@ -117,13 +113,13 @@ private:
         if (tally.empty()) return;
         const WeightedPoints& kept = tally.kept();
         archive_.add(kept.points, kept.weights * (tally.effective_samples() / kept.weights.sum()), run_->draws);
-        Indices heavy = lowest(-kept.weights, 3);
+        Indices heavy = (-kept.weights).lowest(3);
         std::erase_if(heavy,
-                      [&](Index i) { return kept.weights[i] * kept.weights[i] < 0.2 * kept.weights.squaredNorm(); });
+                      [&](Index i) { return kept.weights[i] * kept.weights[i] < 0.2 * kept.weights.squared_norm(); });
         if (heavy.empty()) return;
         const Samples outliers = kept.points.pick(heavy);
         if (run_->remaining() > 200 * run_->dimension()) search_.investigate(outliers, 2);
-        if (run_->dimension() <= 12) append_columns(extra_anchors_, outliers.x);
+        if (run_->dimension() <= 12) extra_anchors_.append(outliers.x);
     }
 
     YieldStatus adapt_and_sample() {

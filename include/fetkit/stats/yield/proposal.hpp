@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fetkit/stats/yield/dense.hpp>
 #include <fetkit/stats/yield/draws.hpp>
-#include <fetkit/stats/yield/samples.hpp>
 #include <numbers>
 #include <vector>
 
@@ -19,26 +19,27 @@ struct Gaussian {
     Vector axis_variances{};
 
     /// The point that the standard-normal vector `z` maps to.
-    void transform(Eigen::Ref<Vector> z) const {
+    [[nodiscard]] Vector transform(Vector z) const {
         const double spread = std::sqrt(variance);
         for (Index k = 0; k < axes.cols(); ++k) {
-            z += (std::sqrt(axis_variances[k]) / spread - 1.0) * axes.col(k).dot(z) * axes.col(k);
+            z.add((std::sqrt(axis_variances[k]) / spread - 1.0) * axes.dot(k, z.begin()), axes.col(k));
         }
-        z = mean + spread * z;
+        Vector x = mean;
+        x.add(spread, z);
+        return x;
     }
 
     /// ln(q / p) at each point, whose squared norms are given.
     [[nodiscard]] Vector log_ratio(const Matrix& points, const Vector& norms) const {
-        const Vector along_mean = points.transpose() * mean;
-        Vector exponent = (norms.array() - 2.0 * along_mean.array() + mean.squaredNorm()) / variance;
+        Vector exponent = (norms - 2.0 * points.along(mean) + mean.squared_norm()) / variance;
         double log_determinant = real(mean.size() - axes.cols()) * std::log(variance);
         for (Index k = 0; k < axes.cols(); ++k) {
             const Vector axis = axes.col(k);
-            const Vector along = points.transpose() * axis;
-            exponent.array() += (1.0 / axis_variances[k] - 1.0 / variance) * (along.array() - axis.dot(mean)).square();
+            const Vector offsets = points.along(axis) - axis.dot(mean);
+            exponent.add(1.0 / axis_variances[k] - 1.0 / variance, offsets * offsets);
             log_determinant += std::log(axis_variances[k]);
         }
-        return 0.5 * (norms.array() - exponent.array() - log_determinant);
+        return 0.5 * (norms - exponent - log_determinant);
     }
 };
 
@@ -63,49 +64,49 @@ struct Proposal {
             const Index k =
                 std::lower_bound(cumulative.begin(), cumulative.end(), draws.uniform()) - cumulative.begin();
             if (k == length(shares) && box_share > 0.0) {
-                points.col(i) = draws.in_box(dimension, 1, box_half_width);
+                points.set_col(i, draws.in_box(dimension, 1, box_half_width).entries());
             } else {
-                at(components, std::min(k, length(shares) - 1)).transform(points.col(i));
+                points.set_col(i, at(components, std::min(k, length(shares) - 1)).transform(points.col(i)));
             }
         }
         return points;
     }
 
-    /// ln(q_k / p): a row for each point, a column for each normal component.
-    [[nodiscard]] Matrix log_ratios(const Matrix& points) const {
-        const Vector norms = squared_norms(points);
-        Matrix ratios(points.cols(), length(components));
-        for (Index k = 0; k < ratios.cols(); ++k) ratios.col(k) = at(components, k).log_ratio(points, norms);
-        return ratios;
+    /// The components' densities over p, each as exp(peak) times a ratio of at most 1, so that none overflows.
+    struct Densities {
+        Matrix ratios;  ///< A row for each point and a column for each component, the uniform one last.
+        Vector peak;
+    };
+
+    [[nodiscard]] Densities densities(const Matrix& points) const {
+        const Vector norms = points.squared_norms();
+        Matrix logs = Matrix::of(points.cols(), length(components),
+                                 [&](Index k) { return at(components, k).log_ratio(points, norms); });
+        if (box_share > 0.0) logs.append(box_log_ratio(points));
+        Vector peak(points.cols(), -infinity);
+        for (Index k = 0; k < logs.cols(); ++k) {
+            for (Index i = 0; i < logs.rows(); ++i) peak[i] = std::max(peak[i], logs(i, k));
+        }
+        // The floor keeps clear of slow subnormal numbers.
+        return {{logs.shifted(-peak).entries().at_least(-200.0).exp(), logs.rows(), logs.cols()}, peak};
     }
 
     /// p / q at each point, with q the whole mixture.
     [[nodiscard]] Vector weights(const Matrix& points) const {
-        if (points.cols() == 0) return {};
-        Matrix terms = log_ratios(points);
-        for (Index k = 0; k < terms.cols(); ++k) terms.col(k).array() += std::log(at(shares, k));
-        if (box_share > 0.0) append_columns(terms, log_box_term(points));
-        const Vector peak = terms.rowwise().maxCoeff();
-        Vector sum = Vector::Zero(points.cols());
-        for (Index k = 0; k < terms.cols(); ++k) sum += relative_to(peak, terms.col(k));
-        return (-peak.array()).exp() / sum.array();
-    }
-
-    /// exp(term - peak), kept clear of slow subnormal numbers.
-    [[nodiscard]] static Vector relative_to(const Vector& peak, const Vector& term) {
-        return (term - peak).array().max(-200.0).exp();
+        const Densities all = densities(points);
+        Vector mix(shares.data(), length(shares));
+        if (box_share > 0.0) mix.append(Vector(1, box_share));
+        return (-all.peak).exp() / (all.ratios * mix);
     }
 
 private:
-    [[nodiscard]] Vector log_box_term(const Matrix& points) const {
+    [[nodiscard]] Vector box_log_ratio(const Matrix& points) const {
         const double per_variable = std::log(std::sqrt(2.0 * std::numbers::pi) / (2.0 * box_half_width));
-        const double constant = std::log(box_share) + real(points.rows()) * per_variable;
-        Vector term(points.cols());
-        for (Index i = 0; i < term.size(); ++i) {
-            const bool inside = points.col(i).cwiseAbs().maxCoeff() <= box_half_width;
-            term[i] = inside ? constant + 0.5 * points.col(i).squaredNorm() : -infinity;
-        }
-        return term;
+        return Vector::of(points.cols(), [&](Index i) {
+            const Vector x = points.col(i);
+            const bool inside = std::max(x.most(), -x.least()) <= box_half_width;
+            return inside ? real(x.size()) * per_variable + 0.5 * x.squared_norm() : -infinity;
+        });
     }
 };
 

@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fetkit/stats/yield/samples.hpp>
+#include <fetkit/stats/yield/linear_algebra.hpp>
+#include <utility>
+#include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
@@ -16,8 +18,11 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 class RbfNetwork {
 public:
     RbfNetwork(Matrix points, Vector values, double width)
-        : points_(std::move(points)), values_(std::move(values)), width_(width), design_(features(points_, points_)) {
-        gram_ = dots(design_, design_);
+        : points_(std::move(points)), values_(std::move(values)), width_(width) {
+        const Matrix design = features(points_, points_);
+        const Matrix gram = dots(design, design);
+        for (Index j = 0; j < gram.cols(); ++j) gram_.push_back(gram.col(j));
+        for (Index j = 0; j < design.cols(); ++j) design_.push_back(design.col(j));
         train();
     }
 
@@ -26,31 +31,30 @@ public:
         const Index used = std::min<Index>(points.cols(), 3 * points.rows() + 100);
         const Indices held = where(used, [](Index i) { return i % 4 == 3; });
         const Indices rest = where(used, [](Index i) { return i % 4 != 3; });
-        const double typical = std::sqrt(squared_norms(points).mean());
-        const Vector widths = typical * Eigen::Vector4d(0.25, 0.5, 1.0, 2.0);
+        const double typical = std::sqrt(points.squared_norms().mean());
+        const Vector widths = Vector::of(4, [&](Index k) { return typical * std::exp2(real(k - 2)); });
         Vector errors(widths.size());
         for (Index k = 0; k < widths.size(); ++k) {
-            const RbfNetwork trial(columns(points, rest), entries(values, rest), widths[k]);
-            errors[k] = (trial.predict(columns(points, held)) - entries(values, held)).norm();
+            const RbfNetwork trial(points.pick(rest), values.pick(rest), widths[k]);
+            errors[k] = (trial.predict(points.pick(held)) - values.pick(held)).norm();
         }
-        return widths[lowest(errors, 1).front()];
+        return widths[errors.index_of_least()];
     }
 
     void add(const Vector& point, double value) {
-        const Matrix row = features(point, points_);
-        const Index size = row.cols();
-        const Vector old_features = row.transpose();
-        for (Index j = 0; j < size; ++j) gram_.col(j) += old_features[j] * old_features;
-        append_columns(points_, point);
-        append_entries(values_, Vector::Constant(1, value));
-        design_.conservativeResize(points_.cols(), size + 1);
-        design_.bottomLeftCorner(1, size) = row;
-        design_.col(size) = gaussians(points_, point);
-        const Vector fresh = design_.col(size);
-        const Vector products = design_.transpose() * fresh;
-        gram_.conservativeResize(size + 1, size + 1);
-        gram_.col(size) = products;
-        gram_.row(size) = products.transpose();
+        const Vector row = features(point, points_).entries();
+        points_.append(point);
+        values_.append(Vector(1, value));
+        const Vector fresh = gaussians(points_, point).entries();
+        Vector products(row.size() + 1, fresh.squared_norm());
+        for (Index j = 0; j < row.size(); ++j) {
+            at(design_, j).append(row.slice(j, 1));
+            products[j] = at(design_, j).dot(fresh);
+            at(gram_, j).add(row[j], row);
+            at(gram_, j).append(products.slice(j, 1));
+        }
+        design_.push_back(fresh);
+        gram_.push_back(products);
         train();
     }
 
@@ -60,58 +64,59 @@ private:
     static constexpr Index most_centres = 64;
 
     [[nodiscard]] Matrix gaussians(const Matrix& points, const Matrix& centres) const {
-        return (squared_distances(points, centres).array() * (-0.5 / (width_ * width_))).max(-100.0).exp();
+        const Vector exponents = squared_distances(points, centres).entries() * (-0.5 / (width_ * width_));
+        return {exponents.at_least(-100.0).exp(), points.cols(), centres.cols()};
     }
 
     /// A row for each point: 1, its coordinates, the Gaussians.
     [[nodiscard]] Matrix features(const Matrix& points, const Matrix& centres) const {
-        Matrix rows(points.cols(), 1 + points.rows() + centres.cols());
-        rows.col(0).setOnes();
-        rows.middleCols(1, points.rows()) = points.transpose();
-        if (centres.cols() > 0) rows.rightCols(centres.cols()) = gaussians(points, centres);
+        Matrix rows(points.cols(), 1, 1.0);
+        rows.append(points.transposed());
+        rows.append(gaussians(points, centres));
         return rows;
     }
 
     void train() {
         const Index affine = 1 + points_.rows();
         const Index most = std::min(affine + most_centres, std::max(affine, points_.cols()));
-        Matrix factor(gram_.rows(), most);  // column k: every candidate's component along the k-th orthogonal column
+        const Index candidates = length(gram_);
+        Matrix factor(candidates, most);  // column k: every candidate's component along the k-th orthogonal column
         Vector explained(most);
-        Vector norms = gram_.diagonal();                  // a'a of the candidates' orthogonal parts
-        Vector overlaps = design_.transpose() * values_;  // a'y
+        Vector norms =
+            Vector::of(candidates, [this](Index j) { return at(gram_, j)[j]; });  // a'a of the orthogonal parts
+        Vector overlaps = Vector::of(candidates, [this](Index j) { return at(design_, j).dot(values_); });  // a'y
         const Vector negligible = 1e-11 * norms;
         Indices chosen;
         for (Index k = 0; k < most; ++k) {
-            Index pick = k;
-            if (k >= affine) {
-                const Vector reduction =
-                    (norms.array() > negligible.array()).select(overlaps.array().square() / norms.array(), 0.0);
-                if (!(reduction.maxCoeff(&pick) > 1e-10 * values_.squaredNorm())) break;
-            }
+            const Vector change = Vector::of(candidates, [&](Index j) {
+                return norms[j] > negligible[j] ? -overlaps[j] * overlaps[j] / norms[j] : 0.0;
+            });
+            const Index pick = k < affine ? k : change.index_of_least();
+            if (k >= affine && !(-change[pick] > 1e-10 * values_.squared_norm())) break;
             const double size = std::sqrt(std::max(norms[pick], negligible[pick] + 1e-30));
-            const Vector earlier = factor.row(pick).head(k);
-            factor.col(k) = (gram_.col(pick) - factor.leftCols(k) * earlier) / size;
-            factor(pick, k) = size;
+            Vector column = (at(gram_, pick) - factor * factor.row(pick).slice(0, k)) / size;
+            column[pick] = size;
+            factor.set_col(k, column);
             explained[k] = overlaps[pick] / size;
-            overlaps -= explained[k] * factor.col(k);
-            norms -= factor.col(k).cwiseAbs2();
+            overlaps.add(-explained[k], column);
+            norms.add(-1.0, column * column);
             chosen.push_back(pick);
         }
-        coefficients_ = explained.head(length(chosen));
+        coefficients_ = explained.slice(0, length(chosen));
         for (Index k = length(chosen) - 1; k >= 0; --k) {
             coefficients_[k] /= factor(at(chosen, k), k);
-            coefficients_.head(k) -= coefficients_[k] * factor.row(at(chosen, k)).head(k).transpose();
+            for (Index j = 0; j < k; ++j) coefficients_[j] -= coefficients_[k] * factor(at(chosen, k), j);
         }
         chosen.erase(chosen.begin(), chosen.begin() + affine);
         for (Index& column : chosen) column -= affine;
-        centres_ = columns(points_, chosen);
+        centres_ = points_.pick(chosen);
     }
 
     Matrix points_;
     Vector values_;
     double width_;
-    Matrix design_;  // features of the training points, with all of them as centres
-    Matrix gram_;
+    std::vector<Vector> design_;  // features of the training points, with all of them as centres
+    std::vector<Vector> gram_;
     Matrix centres_;
     Vector coefficients_;
 };

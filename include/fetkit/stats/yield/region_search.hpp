@@ -9,6 +9,7 @@
 #include <cmath>
 #include <fetkit/stats/yield/descent.hpp>
 #include <fetkit/stats/yield/run.hpp>
+#include <utility>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
@@ -16,7 +17,7 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 class RegionSearch {
 public:
     /// Evaluates the origin.
-    explicit RegionSearch(Run& run) : run_(&run), origin_(run.evaluate(Matrix::Zero(run.dimension(), 1))) {
+    explicit RegionSearch(Run& run) : run_(&run), origin_(run.evaluate(Matrix(run.dimension(), 1))) {
         if (origin_.fails(0)) run.witnesses.append(origin_);
     }
 
@@ -42,7 +43,7 @@ public:
     [[nodiscard]] Matrix anchors() const {
         Matrix points(run_->dimension(), 0);
         for (const DesignPoint& known : found_) {
-            if (matters(known.distance())) append_columns(points, known.point.x);
+            if (matters(known.distance())) points.append(known.point.x);
         }
         return points;
     }
@@ -52,7 +53,7 @@ public:
         if (origin_.fails(0)) return loose_.append(seeds.failing());  // every ray starts in failure
         std::vector<Suspect> suspects;
         for (Index i = 0; i < seeds.size(); ++i) suspects.push_back({.seed = i});
-        const Index abreast = std::clamp<Index>((run_->costly() ? 6 : 64) / run_->dimension(), 1, 8);
+        const Index abreast = std::clamp<Index>((run_->costly() ? 4 : 64) / run_->dimension(), 1, 8);
         for (Index fruitless = 0; fruitless < patience;) {
             rank(suspects, seeds);
             if (suspects.empty()) break;
@@ -60,12 +61,13 @@ public:
                 test_slopes(suspects, seeds);
                 continue;
             }
+            const Index strikes = suspects.front().suspicion < 1.0 && run_->costly() ? 3 : 1;
             Indices starts;
             while (length(starts) < abreast && !suspects.empty() && !suspects.front().needs_test) {
                 starts.push_back(suspects.front().seed);
                 suspects.erase(suspects.begin());
             }
-            fruitless = follow(seeds.pick(starts)) ? 0 : fruitless + length(starts);
+            fruitless = follow(seeds.pick(starts)) ? 0 : fruitless + strikes * length(starts);
         }
         rank(suspects, seeds);
         Indices left;
@@ -84,14 +86,12 @@ private:
         bool needs_test = false;
     };
 
-    [[nodiscard]] bool behind_known(const Vector& x) const {
-        return std::any_of(found_.begin(), found_.end(),
-                           [&](const DesignPoint& known) { return known.tangent.clearance(x) < 0.0; });
-    }
+    [[nodiscard]] bool behind_known(const Vector& x) const { return least_clearance(found_, x) < 0.0; }
 
     /// Compares a suspect with the regions found since it was last looked at.
     void review(Suspect& suspect, const Samples& seeds) const {
-        const auto x = seeds.x.col(suspect.seed);
+        if (!found_.empty() && suspect.considered == length(found_)) return;
+        const Vector x = seeds.x.col(suspect.seed);
         const double margin = seeds.margin[suspect.seed];
         if (found_.empty()) {
             suspect.suspicion = margin < 0.0 ? 2.0 + 1.0 / (1.0 + x.norm()) : 1.0 / (1.0 + margin);
@@ -123,7 +123,7 @@ private:
             keys[i] = -at(suspects, i).suspicion;
         }
         std::vector<Suspect> open;
-        for (const Index i : lowest(keys, keys.size())) {
+        for (const Index i : keys.lowest(keys.size())) {
             if (keys[i] < 0.0) open.push_back(at(suspects, i));
         }
         suspects = open;
@@ -136,13 +136,13 @@ private:
         Matrix points(run_->dimension(), length(tested));
         for (Index i = 0; i < points.cols(); ++i) {
             const Suspect& suspect = at(suspects, at(tested, i));
-            points.col(i) = seeds.x.col(suspect.seed) - step * at(found_, suspect.region).tangent.normal;
+            points.set_col(i, seeds.x.col(suspect.seed) + step * at(found_, suspect.region).tangent.normal);
         }
         const Samples moved = run_->evaluate(points);
         for (Index i = 0; i < points.cols(); ++i) {
             Suspect& suspect = at(suspects, at(tested, i));
-            const double rise = moved.margin[i] - seeds.margin[suspect.seed];
-            const double ratio = rise / (step * at(found_, suspect.region).tangent.slope);
+            const double fall = seeds.margin[suspect.seed] - moved.margin[i];
+            const double ratio = fall / (step * at(found_, suspect.region).tangent.slope);
             const double mismatch = ratio > 1.0 ? 1.0 - 1.0 / ratio : std::min(1.0, 1.0 - ratio);
             suspect.needs_test = false;
             if (ratio < 0.25 && !behind_known(seeds.x.col(suspect.seed))) {
@@ -156,13 +156,13 @@ private:
     /// Runs a descent from each start, in shared batches. True if one finds a new region that matters.
     bool follow(const Samples& starts) {
         const bool costly = run_->costly();
-        const DescentRule rule{origin_.margin[0], costly ? 0.1 : 0.05, costly ? 0.015 : 0.004};
+        const DescentRule rule{origin_.margin[0], costly ? 0.1 : 0.05, costly ? 0.02 : 0.004};
         std::vector<Descent> descents;
         for (Index i = 0; i < starts.size(); ++i) descents.emplace_back(starts.slice(i, 1), rule, found_);
         bool fruitful = false;
         while (!descents.empty()) {
             Matrix points;
-            for (const Descent& descent : descents) append_columns(points, descent.request());
+            for (const Descent& descent : descents) points.append(descent.request());
             const Samples answers = run_->evaluate(points);
             Index first = 0;
             for (Descent& descent : descents) {
@@ -177,18 +177,38 @@ private:
         return fruitful;
     }
 
-    bool record(const DesignPoint& fresh) {
+    /// The known design point whose direction is nearest to that of `x`, and the cosine; -1 if there is none.
+    [[nodiscard]] std::pair<Index, double> neighbour(const Vector& x) const {
+        if (found_.empty()) return {-1, -1.0};
+        const Vector cosines =
+            Vector::of(length(found_), [&](Index k) { return at(found_, k).x().normalized().dot(x.normalized()); });
+        return {(-cosines).index_of_least(), cosines.most()};
+    }
+
+    /// Whether the boundary between two design points stays as near as the farther of them. One call.
+    bool no_ridge_between(const DesignPoint& a, const DesignPoint& b) {
+        const Vector between = (a.x().normalized() + b.x().normalized()).normalized();
+        return run_->evaluate(1.01 * std::max(a.distance(), b.distance()) * between).fails(0);
+    }
+
+    /// True if `fresh` is a new region that matters.
+    bool record(DesignPoint fresh) {
         constexpr std::size_t most_regions = 512;
         run_->witnesses.append(fresh.point);
-        for (DesignPoint& known : found_) {
-            if (cosine(known.x(), fresh.x()) < 0.93) continue;
-            if (fresh.distance() < known.distance()) known = fresh;
-            return false;
+        const auto [other, cosine] = neighbour(fresh.x());
+        const bool nearer = other >= 0 && fresh.distance() < at(found_, other).distance();
+        if ((cosine > 0.95 && !nearer) || found_.size() == most_regions) return false;
+        const bool joined = cosine > 0.95 || (cosine > 0.4 && no_ridge_between(fresh, at(found_, other)));
+        if (joined) {
+            fresh.satellite = !nearer || at(found_, other).satellite;
+            at(found_, other).satellite = at(found_, other).satellite || nearer;
         }
-        if (found_.size() == most_regions) return false;
         found_.push_back(fresh);
-        run_->centres = anchors();
-        return matters(fresh.distance());
+        run_->centres = Matrix();
+        for (const DesignPoint& known : found_) {
+            if (matters(known.distance()) && !known.satellite) run_->centres.append(known.point.x);
+        }
+        return !joined && matters(fresh.distance());
     }
 
     Run* run_;

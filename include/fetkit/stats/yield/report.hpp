@@ -17,13 +17,10 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
     const Indices some = where(failures.weights.size(), [&](Index i) { return i % stride == 0; });
     Matrix centres = run.centres;
     const ClusterRule rule{.point_noise = real(run.dimension())};
-    const Vector weights = entries(failures.weights, some);
-    for (const Cluster& cluster : cluster_by_direction(columns(failures.points.x, some), weights, rule)) {
-        bool covered = cluster.weight < 0.005 * weights.sum() || cluster.noise > cluster.signal();
-        for (Index k = 0; k < run.centres.cols(); ++k) {
-            covered = covered || run.centres.col(k).normalized().dot(cluster.mean) > 0.6 * std::sqrt(cluster.signal());
-        }
-        if (!covered) append_columns(centres, cluster.mean);
+    const Vector weights = failures.weights.pick(some);
+    for (const Cluster& cluster : cluster_by_direction(failures.points.x.pick(some), weights, rule)) {
+        const bool faint = cluster.weight < 0.005 * weights.sum() || cluster.noise > cluster.signal();
+        if (!faint && !cluster.near_any(run.centres, 0.6)) centres.append(cluster.mean);
     }
     if (centres.cols() == 0) centres = failures.points.x * (failures.weights / failures.weights.sum());
     return centres;
@@ -31,18 +28,12 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 
 /// The candidate nearest to the origin, as a region's most probable point.
 [[nodiscard]] inline FailureRegion describe_region(const Run& run, const Samples& candidates, double share) {
-    const Index best = lowest(squared_norms(candidates.x), 1).front();
-    const Vector x = candidates.x.col(best);
-    FailureRegion region{share, {x.data(), x.data() + x.size()}, x.norm()};
-    for (Index j = 0; j < candidates.outputs.rows(); ++j) {
-        if (run.scaled(candidates.outputs(j, best), j) <=
-            run.scaled(candidates.outputs(static_cast<Index>(region.output), best),
-                       static_cast<Index>(region.output))) {
-            region.output = static_cast<std::size_t>(j);
-        }
-    }
-    region.unconverged = std::isnan(candidates.outputs(static_cast<Index>(region.output), best));
-    return region;
+    const Samples best = candidates.nearest();
+    const Vector& x = best.x.entries();
+    const Index output =
+        Vector::of(best.outputs.rows(), [&](Index j) { return run.scaled(best.outputs(j, 0), j); }).index_of_least();
+    return {
+        share, {x.begin(), x.end()}, x.norm(), static_cast<std::size_t>(output), std::isnan(best.outputs(output, 0))};
 }
 
 /// Fills `regions` and `importance`. A variable's importance is its share in the squared mean shift of each region,
@@ -56,22 +47,23 @@ inline void describe_failures(Run& run) {
     const std::vector<Indices> members = cells(centres, failures.points.x);
     const std::vector<Indices> candidates = cells(centres, evaluated.x);
 
-    std::vector<FailureRegion>& regions = run.result.regions;
-    Vector importance = Vector::Zero(run.dimension());
+    std::vector<FailureRegion> regions;
+    Vector importance(run.dimension());
     for (Index k = 0; k < centres.cols(); ++k) {
-        const Vector weights = entries(failures.weights, at(members, k));
+        const Vector weights = failures.weights.pick(at(members, k));
         const double share = weights.sum() / failures.weights.sum();
         if (share < 1e-3) continue;
         Vector shift = centres.col(k);
         const double noise = real(run.dimension()) / effective_size(weights);
-        if (k >= run.centres.cols() || noise < 0.1) shift = columns(failures.points.x, at(members, k)) * weights;
-        importance += share * shift.normalized().cwiseAbs2();
+        if (k >= run.centres.cols() || noise < 0.1) shift = failures.points.x.pick(at(members, k)) * weights;
+        importance.add(share, shift.normalized() * shift.normalized());
         if (!at(candidates, k).empty())
             regions.push_back(describe_region(run, evaluated.pick(at(candidates, k)), share));
     }
-    std::stable_sort(regions.begin(), regions.end(), [](const auto& a, const auto& b) { return a.share > b.share; });
-    if (importance.sum() > 0.0) importance /= importance.sum();
-    run.result.importance.assign(importance.data(), importance.data() + importance.size());
+    const Vector shares = Vector::of(length(regions), [&](Index k) { return at(regions, k).share; });
+    for (const Index k : (-shares).lowest(shares.size())) run.result.regions.push_back(at(regions, k));
+    if (importance.sum() > 0.0) importance = importance / importance.sum();
+    run.result.importance.assign(importance.begin(), importance.end());
 }
 
 /// Closes the result with its status, and with the warnings that follow from it.

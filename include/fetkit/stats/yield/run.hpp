@@ -66,12 +66,12 @@ public:
             const Index count = std::min(between_reports, points.cols() - start);
             const auto parts = share((count + grain - 1) / grain, [&](Index part, std::size_t worker) {
                 const Index first = part * grain;
-                const Matrix values = call(points.middleCols(start + first, std::min(grain, count - first)), worker);
-                return std::vector<double>(values.data(), values.data() + values.size());
+                const Matrix values = call(points.slice(start + first, std::min(grain, count - first)), worker);
+                return std::vector<double>(values.entries().begin(), values.entries().end());
             });
-            double* next = outputs.col(start).data();
+            double* next = outputs.data(start);
             for (const std::vector<double>& part : parts) next = std::copy(part.begin(), part.end(), next);
-            charge(count, count_unconverged(outputs.middleCols(start, count)));
+            charge(count, count_unconverged(outputs.slice(start, count)));
         }
         if (scales_.size() == 0 && points.cols() >= 8) learn_scales(outputs);
         return label(points, outputs);
@@ -79,12 +79,12 @@ public:
 
     /// The outputs at `points` from one worker, not yet charged: for the blocks of `share`.
     [[nodiscard]] Matrix call(const Matrix& points, std::size_t worker) {
-        const Matrix rows = points.transpose();
-        Matrix values = Matrix::Constant(points.cols(), output_count(), not_estimated);
+        const Matrix rows = points.transposed();
+        Matrix values(points.cols(), output_count(), not_estimated);
         const auto count = static_cast<std::size_t>(points.cols());
         pool_.worker(worker)({rows.data(), count, static_cast<std::size_t>(rows.cols())},
                              {values.data(), count, static_cast<std::size_t>(values.cols())});
-        return values.transpose().array() - level_;
+        return {values.transposed().entries() - level_, values.cols(), values.rows()};
     }
 
     /// The results of `blocks` jobs in order, worked out on all threads and ranks.
@@ -106,11 +106,13 @@ public:
     }
 
     [[nodiscard]] static Index count_unconverged(const Matrix& outputs) {
-        return outputs.array().isNaN().colwise().any().count();
+        return length(where(outputs.cols(), [&](Index i) {
+            return std::any_of(outputs.data(i), outputs.data(i + 1), [](double value) { return std::isnan(value); });
+        }));
     }
 
     [[nodiscard]] Samples label(const Matrix& points, const Matrix& outputs) const {
-        Samples samples{points, outputs, Vector::Constant(points.cols(), infinity)};
+        Samples samples{points, outputs, Vector(points.cols(), infinity)};
         for (Index i = 0; i < points.cols(); ++i) {
             for (Index j = 0; j < outputs.rows(); ++j) {
                 samples.margin[i] = std::min(samples.margin[i], scaled(outputs(j, i), j));
@@ -137,7 +139,7 @@ public:
         result.ci_high = high;
         result.sigma = -normal_quantile(pf);
         std::vector<YieldStep>& history = result.history;
-        if (history.size() >= 2 && history[history.size() - 2].calls * 51 / 50 >= result.calls) history.pop_back();
+        if (history.size() >= 2 && history[history.size() - 2].calls * 21 / 20 >= result.calls) history.pop_back();
         history.push_back({result.calls, pf, low, high});
     }
 
@@ -146,7 +148,7 @@ public:
         if (tally.empty()) return;
         result.pf_unconverged_passing = result.pf * (1.0 - tally.unconverged_fraction());
         const Vector by_output = result.pf * tally.output_fractions();
-        result.pf_by_output.assign(by_output.data(), by_output.data() + by_output.size());
+        result.pf_by_output.assign(by_output.begin(), by_output.end());
     }
 
     /// Takes the diagnostics of the importance weights from `tally`.
@@ -168,13 +170,15 @@ public:
 
 private:
     void learn_scales(const Matrix& outputs) {
-        scales_.setOnes(outputs.rows());
+        scales_ = Vector(outputs.rows(), 1.0);
         for (Index j = 0; j < outputs.rows(); ++j) {
             const Vector row = outputs.row(j);
-            const Vector finite = entries(row, where(row.size(), [&](Index i) { return std::isfinite(row[i]); }));
+            const Vector finite = row.pick(where(row.size(), [&](Index i) { return std::isfinite(row[i]); }));
             if (finite.size() == 0) continue;
-            const double size = finite.cwiseAbs().mean();
-            const double spread = (finite.array() - finite.mean()).abs().mean();
+            const double size = std::max(finite.most(), -finite.least());
+            const double centre = finite.mean();
+            const double spread =
+                Vector::of(finite.size(), [&](Index i) { return std::abs(finite[i] - centre); }).mean();
             if (size > 0.0) scales_[j] = spread > 1e-9 * size ? spread : size;
         }
     }

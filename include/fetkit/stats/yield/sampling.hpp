@@ -20,9 +20,7 @@ public:
         : run_(&run), proposal_(std::move(proposal)), judge_(std::move(judge)) {}
 
     /// Plain Monte Carlo.
-    explicit ImportanceSampler(Run& run) : run_(&run), plain_(true) {
-        proposal_.add(1.0, {Vector::Zero(run.dimension())});
-    }
+    explicit ImportanceSampler(Run& run) : run_(&run), plain_(true) { proposal_.add(1.0, {Vector(run.dimension())}); }
 
     [[nodiscard]] const Tally& tally() const { return tally_; }
 
@@ -65,7 +63,7 @@ private:
         return std::clamp<Index>(fitting, 1024, std::max<Index>(65536, tally_.samples() / 64));
     }
 
-    /// A block's message is its count of NaNs, then the weight, point and outputs of each failure.
+    /// A block's message is the weights, then the points, then the outputs of its failures.
     void draw_in_blocks(Index count) {
         run_->report_progress();
         const Index dimension = run_->dimension();
@@ -79,26 +77,31 @@ private:
             const Index size = std::min(block_size, count - block * block_size);
             const Matrix points = plain_ ? draws.normals(dimension, size) : proposal_.sample(size, draws);
             const Matrix values = run_->call(points, worker);
-            const Indices failed = where(size, [&](Index i) { return !(values.col(i).array() >= 0.0).all(); });
-            const Matrix failing = columns(points, failed);
-            std::vector<double> message(static_cast<std::size_t>(1 + record * length(failed)));
-            message[0] = real(Run::count_unconverged(columns(values, failed)));
-            Eigen::Map<Matrix> records(message.data() + 1, record, length(failed));
-            records.row(0) = proposal_.weights(failing).transpose();
-            records.middleRows(1, dimension) = failing;
-            records.bottomRows(outputs) = columns(values, failed);
+            const Indices failed = where(size, [&](Index i) {
+                return !std::all_of(values.data(i), values.data(i + 1), [](double value) { return value >= 0.0; });
+            });
+            const Vector weights = proposal_.weights(points.pick(failed));
+            std::vector<double> message;
+            for (const Vector& part : {weights, points.pick(failed).entries(), values.pick(failed).entries()}) {
+                message.insert(message.end(), part.begin(), part.end());
+            }
             return message;
         });
-        std::vector<double> joined;
-        Index unconverged = 0;
+        Index found = 0;
+        for (const std::vector<double>& message : messages) found += length(message) / record;
+        Vector weights(found);
+        Matrix points(dimension, found);
+        Matrix values(outputs, found);
+        Index first = 0;
         for (const std::vector<double>& message : messages) {
-            unconverged += static_cast<Index>(message[0]);
-            joined.insert(joined.end(), message.begin() + 1, message.end());
+            const Index size = length(message) / record;
+            std::copy_n(message.data(), size, weights.begin() + first);
+            std::copy_n(message.data() + size, size * dimension, points.data(first));
+            std::copy_n(message.data() + size * (1 + dimension), size * outputs, values.data(first));
+            first += size;
         }
-        run_->charge(count, unconverged);
-        const Eigen::Map<const Matrix> records(joined.data(), record, length(joined) / record);
-        const Samples failing = run_->label(records.middleRows(1, dimension), records.bottomRows(outputs));
-        tally_.add(count, failing, records.row(0).transpose(), run_->draws);
+        run_->charge(count, Run::count_unconverged(values));
+        tally_.add(count, run_->label(points, values), weights, run_->draws);
     }
 
     void publish() {

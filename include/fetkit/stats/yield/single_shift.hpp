@@ -39,8 +39,8 @@ inline YieldStatus mixture_importance_sampling(Run& run) {
     const Samples failing = uniform_failures(run);
     if (failing.size() == 0) return YieldStatus::no_failure_found;
     Proposal proposal;
-    proposal.add(0.1, {Vector::Zero(run.dimension())});
-    proposal.add(0.8, {failing.x.rowwise().mean()});
+    proposal.add(0.1, {Vector(run.dimension())});
+    proposal.add(0.8, {failing.x * Vector(failing.size(), 1.0 / real(failing.size()))});
     proposal.box_share = 0.1;
     proposal.box_half_width = search_box;
     return sample_to_target(run, proposal);
@@ -50,18 +50,18 @@ inline YieldStatus mixture_importance_sampling(Run& run) {
 [[nodiscard]] inline Samples least_norm_failure(Run& run) {
     Samples best = uniform_failures(run);
     if (best.size() == 0) return best;
-    best = best.pick(lowest(squared_norms(best.x), 1));
+    best = best.nearest();
     double spread = 2.0 / std::sqrt(real(run.dimension()));
     for (int idle = 0; idle < 4 && run.remaining() > 4 * run.calls() / 3;) {
-        const double norm = best.x.norm();
-        Matrix points = (spread * run.draws.normals(run.dimension(), 64)).colwise() + best.x.col(0);
-        for (Index i = 0; i < points.cols(); ++i) {
+        const double norm = best.x.entries().norm();
+        const Matrix points = Matrix::of(run.dimension(), 64, [&](Index) {
+            const Vector nearby = best.x.entries() + spread * run.draws.normals(run.dimension(), 1).entries();
             const double inward = run.draws.uniform();
-            points.col(i) *= norm * (1.0 - 0.2 * inward * inward) / points.col(i).norm();
-        }
+            return norm * (1.0 - 0.2 * inward * inward) * nearby.normalized();
+        });
         const Samples failing = run.evaluate(points).failing();
-        if (failing.size() > 0) best = failing.pick(lowest(squared_norms(failing.x), 1));
-        const bool gained = best.x.norm() < norm - 0.02;
+        if (failing.size() > 0) best = failing.nearest();
+        const bool gained = best.x.entries().norm() < norm - 0.02;
         idle = gained ? 0 : idle + 1;
         if (!gained) spread *= 0.7;
     }
@@ -89,12 +89,13 @@ inline YieldStatus minimum_norm_sampling(Run& run) {
 inline void gibbs_update(Run& run, Matrix& chains, Index j) {
     constexpr double limit = 8.0;
     const Index count = chains.cols();
-    Matrix probes = chains.replicate(1, 2);  // the lower ends, then the upper
+    Matrix probes = chains;
+    probes.append(chains);  // the lower ends, then the upper
     Vector failing = probes.row(j);
-    Vector passing = Vector::Constant(2 * count, limit);
-    passing.head(count) *= -1.0;
+    Vector passing(count, -limit);
+    passing.append(Vector(count, limit));
     for (int halving = 0; halving < 7; ++halving) {
-        probes.row(j) = 0.5 * (failing + passing);
+        for (Index i = 0; i < 2 * count; ++i) probes(j, i) = 0.5 * (failing[i] + passing[i]);
         const Samples answers = run.evaluate(probes);
         for (Index i = 0; i < 2 * count; ++i) (answers.fails(i) ? failing : passing)[i] = probes(j, i);
     }
@@ -106,15 +107,15 @@ inline void gibbs_update(Run& run, Matrix& chains, Index j) {
 inline YieldStatus gibbs_sampling(Run& run) {
     const Samples start = least_norm_failure(run);
     if (start.size() == 0) return YieldStatus::no_failure_found;
-    Matrix chains = start.x.replicate(1, 8);
+    Matrix chains = Matrix(run.dimension(), 8).shifted(start.x.entries());
     Matrix states;
     for (Index update = 0; update < std::max<Index>(30, 3 * run.dimension()); ++update) {
         gibbs_update(run, chains, update % run.dimension());
-        append_columns(states, chains);
+        states.append(chains);
     }
-    Gaussian fitted =
-        principal_axes(states.rowwise().mean(), states, Vector::Constant(states.cols(), 1.0 / real(states.cols())));
-    fitted.axis_variances = fitted.axis_variances.cwiseMax(1e-3);
+    const Vector equal(states.cols(), 1.0 / real(states.cols()));
+    Gaussian fitted = principal_axes(states * equal, states, equal);
+    fitted.axis_variances = fitted.axis_variances.at_least(1e-3);
     Proposal proposal;
     proposal.add(1.0, fitted);
     return sample_to_target(run, proposal);

@@ -14,10 +14,12 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 inline Vector advance_chains(Run& run, Samples& chains, const Vector& steps, double level, double scale = 1.0) {
     Matrix points = run.draws.normals(run.dimension(), chains.size());
     for (Index i = 0; i < chains.size(); ++i) {
-        points.col(i) = std::sqrt(1.0 - steps[i] * steps[i]) * chains.x.col(i) + scale * steps[i] * points.col(i);
+        const double kept = std::sqrt(1.0 - steps[i] * steps[i]);
+        for (Index j = 0; j < points.rows(); ++j)
+            points(j, i) = kept * chains.x(j, i) + scale * steps[i] * points(j, i);
     }
     const Samples trial = run.evaluate(points);
-    Vector moved = Vector::Zero(chains.size());
+    Vector moved(chains.size());
     for (Index i = 0; i < chains.size(); ++i) {
         if (!(trial.margin[i] < level)) continue;
         chains.assign(i, trial, i);
@@ -34,15 +36,16 @@ struct SettledChains {
 /// Walks from each failing start, without leaving the failure set, to where that part of the set has its probability.
 /// The chains do not compete, so a weak region keeps those that start in it.
 [[nodiscard]] inline SettledChains settle(Run& run, const Samples& starts, Index moves) {
-    SettledChains chains{starts, Matrix::Zero(starts.x.rows(), starts.size())};
-    Vector steps = Vector::Constant(starts.size(), 0.4);
+    Samples chains = starts;
+    Vector means(starts.x.entries().size());
+    Vector steps(starts.size(), 0.4);
     const Index averaged = moves / 2;
     for (Index move = 0; move < moves; ++move) {
-        const Vector moved = advance_chains(run, chains.ends, steps, 0.0);
-        steps = (steps.array() * (0.25 * (moved.array() - 0.3)).exp()).min(1.0);
-        if (move >= moves - averaged) chains.means += chains.ends.x / real(averaged);
+        const Vector moved = advance_chains(run, chains, steps, 0.0);
+        steps = (steps * (0.25 * (moved - 0.3)).exp()).at_most(1.0);
+        if (move >= moves - averaged) means.add(1.0 / real(averaged), chains.x.entries());
     }
-    return chains;
+    return {chains, {means, starts.x.rows(), starts.size()}};
 }
 
 struct SubsetPass {
@@ -52,8 +55,8 @@ struct SubsetPass {
 
 /// The level that a tenth of the margins are below. With ties, as from a pass/fail output, it may be fewer or more.
 [[nodiscard]] inline double next_level(const Vector& margins) {
-    const double level = margins[lowest(margins, margins.size() / 10 + 1).back()];
-    return level > margins.minCoeff() ? level : std::nextafter(level, infinity);
+    const double level = margins[margins.lowest(margins.size() / 10 + 1).back()];
+    return level > margins.least() ? level : std::nextafter(level, infinity);
 }
 
 /// One pass of subset simulation from `population`, a sample of the normal law of standard deviation `scale`.
@@ -82,7 +85,7 @@ struct SubsetPass {
         population = chains;
         double accepted = 0.0;
         while (population.size() < size) {
-            accepted += advance_chains(run, chains, Vector::Constant(chain_count, step), level, scale).sum();
+            accepted += advance_chains(run, chains, Vector(chain_count, step), level, scale).sum();
             population.append(chains);
         }
         // Tuned between levels only, so that each level's chains are exactly stationary. The next level is rarer.
@@ -104,16 +107,15 @@ inline YieldStatus subset_simulation(Run& run) {
     Tally causes;
     while (true) {
         const SubsetPass pass = descend(run, run.evaluate(run.draws.normals(run.dimension(), size)), 1.0, 1e-25);
-        append_entries(estimates, Vector::Constant(1, pass.probability));
+        estimates.append(Vector(1, pass.probability));
         const Index found = pass.failing.size();
-        causes.add(size, pass.failing, Vector::Constant(found, pass.probability / real(std::max<Index>(found, 1))),
-                   run.draws);
+        causes.add(size, pass.failing, Vector(found, pass.probability / real(std::max<Index>(found, 1))), run.draws);
         if (causes.empty() && estimates.size() >= least_passes) return YieldStatus::no_failure_found;
         if (causes.empty() || estimates.size() < 2) continue;
 
         const double passes = real(estimates.size());
         const double mean = estimates.mean();
-        const double cov = std::sqrt((estimates.array() / mean - 1.0).square().sum() / (passes * (passes - 1.0)));
+        const double cov = std::sqrt((estimates / mean - 1.0).squared_norm() / (passes * (passes - 1.0)));
         run.publish(mean, cov, student_quantile(passes - 1.0));
         run.publish_causes(causes);
         run.result.effective_samples = run.result.pareto_k = run.result.largest_weight_share = not_estimated;

@@ -31,12 +31,14 @@ public:
             return give_up("the margin is flat, NaN or discontinuous where it fails");
         }
         for (int attempt = 0; attempt < 4; ++attempt) {
+            if (!loose_points_are_harmless()) return give_up("some failures have no smooth boundary to follow");
             refine(attempt);
             if (!loose_points_are_harmless()) return give_up("some failures have no smooth boundary to follow");
+            if (planned_calls_ > run_->samples_needed(30.0) + least_audit) break;
             if (audit_and_publish()) return YieldStatus::converged;
             if (run_->remaining() < least_audit) return YieldStatus::budget_spent;
         }
-        return give_up("its audits did not reach the target c.o.v.");
+        return give_up("it does not learn the boundary well enough to save calls");
     }
 
 private:
@@ -62,11 +64,12 @@ private:
         for (; regions_adopted_ < length(search_.found()); ++regions_adopted_) {
             const DesignPoint& centre = at(search_.found(), regions_adopted_);
             if (!search_.matters(centre.distance())) continue;
-            model_.add_region(centre);
-            Matrix offsets = 1.2 * run_->draws.normals(dimension, each);
+            model_.add_region(centre, search_.origin().margin[0]);
             const Vector& normal = centre.tangent.normal;
-            for (Index i = 0; i < each; ++i) offsets.col(i) -= 0.75 * normal.dot(offsets.col(i)) * normal;
-            append_columns(points, offsets.colwise() + centre.x());
+            for (Index i = 0; i < each; ++i) {
+                const Vector offset = 1.2 * run_->draws.normals(dimension, 1).entries();
+                points.append(centre.x() + offset - 0.75 * normal.dot(offset) * normal);
+            }
         }
         if (points.cols() > 0) known_.append(run_->evaluate(points));
         model_.train(known_);
@@ -98,27 +101,26 @@ private:
         for (Index round = 0;; ++round) {
             const Pool pool(proposal_, model_, 1500 + 10 * run_->dimension(), run_->draws);
             if (!(pool.mass.sum() > 0.0)) return;
-            const Indices likely = where(pool.mass.size(), [&](Index i) { return pool.probability[i] > 1e-3; });
-            proposal_ = fit_proposal(search_.anchors(), columns(pool.points, likely), entries(pool.mass, likely));
+            const Indices likely = where(pool.mass.size(), [&](Index i) { return pool.probability[i] > 0.3; });
+            proposal_ = fit_proposal(search_.anchors(), pool.points.pick(likely), pool.mass.pick(likely));
             const double doubt = pool.doubt.sum() / pool.mass.sum();
             planned_calls_ = audit_calls(std::max(1.7 * doubt * doubt, 0.5 * audited_variance_));
             pool_variance_ = real(pool.mass.size()) / effective_size(pool.mass);
 
             const bool enough = planned_calls_ <= audit_calls(0.0) + batch || 2 * round * batch > planned_calls_;
             const bool affordable = run_->remaining() > std::max(batch + audit_calls(0.0), round * batch);
-            if ((enough && round >= (attempt == 0 ? 2 : 1)) || !affordable || round >= 24) return;
+            if ((enough && round >= (attempt == 0 ? 2 : 1)) || !affordable || round >= 14) return;
             Indices chosen = draw_in_proportion(pool.doubt + 1e-3 * pool.mass, batch, run_->draws);
             chosen.erase(std::unique(chosen.begin(), chosen.end()), chosen.end());
-            learn(run_->evaluate(columns(pool.points, chosen)), entries(pool.probability, chosen));
+            learn(run_->evaluate(pool.points.pick(chosen)), pool.probability.pick(chosen));
             adopt_regions();
         }
     }
 
     bool audit_and_publish() {
         if (run_->remaining() < least_audit) return false;
-        const Index pool_size = std::max<Index>(2000, run_->samples_needed(5.0 * pool_variance_));
-        const Index calls = std::min(std::clamp(planned_calls_, least_audit, run_->samples_needed(20.0) + least_audit),
-                                     run_->remaining());
+        const Index pool_size = std::max<Index>(4000, run_->samples_needed(6.0 * pool_variance_));
+        const Index calls = std::clamp(planned_calls_, least_audit, run_->remaining());
         const Audit checked =
             audit(*run_, proposal_, model_, std::min(pool_size, run_->samples_needed(400.0) + 2000), calls);
         if (checked.simulated.size() == 0) return false;

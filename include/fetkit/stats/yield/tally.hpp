@@ -13,7 +13,7 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 
 /// (sum w)^2 / sum w^2.
 [[nodiscard]] inline double effective_size(const Vector& weights) {
-    const double squares = weights.squaredNorm();
+    const double squares = weights.squared_norm();
     return squares > 0.0 ? weights.sum() * weights.sum() / squares : 0.0;
 }
 
@@ -22,11 +22,13 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 [[nodiscard]] inline double pareto_shape(const Vector& largest) {
     const Index count = largest.size() - 1;
     if (count < 5) return not_estimated;
-    const Eigen::ArrayXd excess = largest.head(count).array() / largest[count] - 1.0;
+    const Vector excess = largest.slice(0, count) / largest[count] - 1.0;
     const double quartile = excess[3 * count / 4];
     if (!(quartile > 1e-12)) return not_estimated;
 
-    const auto shape_at = [&](double theta) { return (1.0 - theta * excess).log().mean(); };
+    const auto shape_at = [&](double theta) {
+        return Vector::of(count, [&](Index i) { return std::log1p(-theta * excess[i]); }).mean();
+    };
     const Index nodes = 30 + count_of(std::sqrt(real(count)));
     Vector theta(nodes);
     Vector log_likelihood(nodes);
@@ -35,7 +37,7 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
         const double shape = shape_at(theta[j]);
         log_likelihood[j] = real(count) * (std::log(-theta[j] / shape) - shape - 1.0);
     }
-    const Vector posterior = (log_likelihood.array() - log_likelihood.maxCoeff()).exp();
+    const Vector posterior = (log_likelihood - log_likelihood.most()).exp();
     return shape_at(posterior.dot(theta) / posterior.sum());
 }
 
@@ -48,17 +50,16 @@ struct WeightedPoints {
     /// leaves sums of weights unbiased.
     void add(const Samples& more, const Vector& more_weights, Draws& draws) {
         points.append(more);
-        append_entries(weights, more_weights);
+        weights.append(more_weights);
         constexpr Index capacity = 8192;
         if (weights.size() <= 2 * capacity) return;
-        Vector rank(weights.size());
-        for (Index i = 0; i < rank.size(); ++i) rank[i] = -weights[i] / draws.uniform();
-        Indices kept = lowest(rank, capacity + 1);
+        const Vector rank = Vector::of(weights.size(), [&](Index i) { return -weights[i] / draws.uniform(); });
+        Indices kept = rank.lowest(capacity + 1);
         const double threshold = -rank[kept.back()];
         kept.pop_back();
         std::sort(kept.begin(), kept.end());
         points = points.pick(kept);
-        weights = entries(weights, kept).cwiseMax(threshold);
+        weights = weights.pick(kept).at_least(threshold);
     }
 };
 
@@ -71,8 +72,8 @@ public:
         if (failing.size() == 0) return;
         failures_ += failing.size();
         sum_ += weights.sum();
-        squares_ += weights.squaredNorm();
-        if (by_output_.size() == 0) by_output_.setZero(failing.outputs.rows());
+        squares_ += weights.squared_norm();
+        if (by_output_.size() == 0) by_output_ = Vector(failing.outputs.rows());
         for (Index i = 0; i < failing.size(); ++i) {
             bool negative = false;
             for (Index j = 0; j < by_output_.size(); ++j) {
@@ -81,8 +82,8 @@ public:
             }
             if (!negative) only_unconverged_ += weights[i];
         }
-        append_entries(largest_, weights);
-        largest_ = entries(largest_, lowest(-largest_, 512));
+        largest_.append(weights);
+        largest_ = largest_.pick((-largest_).lowest(512));
         kept_.add(failing, weights, draws);
     }
 
@@ -108,7 +109,7 @@ public:
 
     [[nodiscard]] double pareto_k() const {
         const Index tail = count_of(std::min(real(failures_) / 5.0, 3.0 * std::sqrt(real(failures_))));
-        return pareto_shape(largest_.head(std::min(tail + 1, largest_.size())));
+        return pareto_shape(largest_.slice(0, std::min(tail + 1, largest_.size())));
     }
 
     /// A heavy tail that also decides the variance. The tail index alone misleads when the weights are bounded but

@@ -18,7 +18,7 @@ public:
 
     YieldStatus estimate() {
         Matrix design = latin_hypercube(10 * run_->dimension());
-        append_columns(design, Vector::Zero(run_->dimension()));
+        design.append(Vector(run_->dimension()));
         simulated_ = run_->evaluate(design);
         const Samples usable = simulated_.pick(where(simulated_.size(), [this](Index i) { return trainable(i); }));
         if (usable.size() < run_->dimension() + 4) {
@@ -34,18 +34,18 @@ public:
         const Samples failing = simulated_.failing();
         if (failing.size() == 0) return YieldStatus::no_failure_found;
         run_->witnesses = failing;
-        return sample_about(failing.x.col(lowest(squared_norms(failing.x), 1).front()));
+        return sample_about(failing.nearest().x.entries());
     }
 
 private:
     static constexpr double box = 8.0;  // half-width [sigma]
 
-    [[nodiscard]] bool trainable(Index i) const { return simulated_.outputs.col(i).allFinite(); }
+    [[nodiscard]] bool trainable(Index i) const { return std::isfinite(simulated_.outputs.col(i).sum()); }
 
     [[nodiscard]] Matrix latin_hypercube(Index count) {
         Matrix points(run_->dimension(), count);
         for (Index j = 0; j < points.rows(); ++j) {
-            const Indices strata = lowest(run_->draws.normals(count, 1), count);
+            const Indices strata = run_->draws.normals(count, 1).entries().lowest(count);
             for (Index i = 0; i < count; ++i) {
                 points(j, i) = box * (2.0 * (real(at(strata, i)) + run_->draws.uniform()) / real(count) - 1.0);
             }
@@ -54,9 +54,8 @@ private:
     }
 
     [[nodiscard]] Samples predict(const Matrix& points) const {
-        Matrix outputs(length(networks_), points.cols());
-        for (Index j = 0; j < outputs.rows(); ++j) outputs.row(j) = at(networks_, j).predict(points);
-        return run_->label(points, outputs);
+        const auto output = [&](Index j) { return at(networks_, j).predict(points); };
+        return run_->label(points, Matrix::of(points.cols(), length(networks_), output).transposed());
     }
 
     /// Lower is better: predicted failures by norm, then passes by margin.
@@ -87,12 +86,12 @@ private:
 
     /// Simulates the best individual that has not been simulated, and retrains on it.
     void simulate_best(const Matrix& population, const Vector& scores) {
-        for (const Index i : lowest(scores, scores.size())) {
-            if (squared_distances(simulated_.x, population.col(i)).minCoeff() < 1e-6) continue;
+        for (const Index i : scores.lowest(scores.size())) {
+            if (squared_distances(simulated_.x, population.col(i)).entries().least() < 1e-6) continue;
             const Samples fresh = run_->evaluate(population.col(i));
             simulated_.append(fresh);
             if (!trainable(simulated_.size() - 1)) return;
-            for (Index j = 0; j < length(networks_); ++j) at(networks_, j).add(fresh.x, fresh.outputs(j, 0));
+            for (Index j = 0; j < length(networks_); ++j) at(networks_, j).add(fresh.x.entries(), fresh.outputs(j, 0));
             return;
         }
     }
@@ -105,15 +104,15 @@ private:
         for (int generation = 0, idle = 0; generation < 300 && idle < 20; ++generation) {
             simulate_best(population, scores);
             scores = score(population);
-            const Matrix children = offspring(population, lowest(scores, 1).front());
+            const Matrix children = offspring(population, scores.index_of_least());
             const Vector child_scores = score(children);
             for (Index i = 0; i < scores.size(); ++i) {
                 if (child_scores[i] > scores[i]) continue;
-                population.col(i) = children.col(i);
+                population.set_col(i, children.col(i));
                 scores[i] = child_scores[i];
             }
-            const Vector norms = entries(squared_norms(simulated_.x), simulated_.failures());
-            const double least = norms.size() > 0 ? std::sqrt(norms.minCoeff()) : infinity;
+            const Vector norms = simulated_.x.squared_norms().pick(simulated_.failures());
+            const double least = norms.size() > 0 ? std::sqrt(norms.least()) : infinity;
             const bool gained = least < record - 0.01;
             if (gained) record = least;
             // The first design's failures are far out; the count starts once the search has had time to beat them.
@@ -124,14 +123,14 @@ private:
     /// The paper's band is a voltage picked by hand. Here it is the width that holds the same 6.3 % of the samples.
     YieldStatus sample_about(const Vector& shift) {
         Proposal proposal;
-        proposal.add(0.1, {Vector::Zero(shift.size())});
+        proposal.add(0.1, {Vector(shift.size())});
         proposal.add(0.9, {shift});
-        const Vector closeness = predict(proposal.sample(1000, run_->draws)).margin.cwiseAbs();
-        const double band = closeness[lowest(closeness, 64).back()];
+        const Vector margins = predict(proposal.sample(1000, run_->draws)).margin;
+        const double band = std::abs(margins[(margins * margins).lowest(64).back()]);
         return sample_to_target(*run_, proposal, [&](const Matrix& points) {
             Samples verdicts = predict(points);
             const Indices guarded = where(points.cols(), [&](Index i) { return std::abs(verdicts.margin[i]) < band; });
-            const Samples truth = run_->evaluate(columns(points, guarded));
+            const Samples truth = run_->evaluate(points.pick(guarded));
             for (Index i = 0; i < truth.size(); ++i) verdicts.assign(at(guarded, i), truth, i);
             return verdicts;
         });
