@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "support/catch.hpp"
+#include "support/model_statistics.hpp"
 
 namespace fetkit::test {
 
@@ -69,6 +70,7 @@ void check_model(const Device<M>& device, const std::vector<std::string>& names,
     CHECK_THAT(function(std::span<const double>(nominal)), WithinRel(output(device), 1e-14));
     check_pack_equals_scalar(function, nominal);
     check_dual_equals_differences(function, nominal);
+    check_statistics({function, function}, names, nominal);
 }
 
 }  // namespace fetkit::test
