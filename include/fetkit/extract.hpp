@@ -4,5 +4,6 @@
 #include <fetkit/extract/alpha_power.hpp>
 #include <fetkit/extract/cryo_fit.hpp>
 #include <fetkit/extract/retrograde.hpp>
+#include <fetkit/extract/rf.hpp>
 #include <fetkit/extract/threshold.hpp>
 #include <fetkit/extract/triode_fit.hpp>

@@ -7,4 +7,5 @@
 #include <fetkit/model.hpp>
 #include <fetkit/numeric.hpp>
 #include <fetkit/psp.hpp>
+#include <fetkit/rf.hpp>
 #include <fetkit/stats.hpp>
