@@ -1,11 +1,11 @@
 #pragma once
-/// The measured sky130 transistors of the shared data, for the cryogenic examples, tests and benchmark.
+/// The measured sky130 transistors of the shared data, for the cryogenic examples and tests.
 
 #include <fetkit/io/iv_curves.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <cstdio>
 #include <filesystem>
 #include <stdexcept>
 #include <string>
@@ -26,6 +26,13 @@ inline constexpr Transistor short_nmos{"8392_11_12", "sky130_fd_pr__nfet_01v8 w=
 inline constexpr Transistor long_nmos{"8392_5_6", "sky130_fd_pr__nfet_01v8 w=7 l=8"};
 inline constexpr Transistor lvt_nmos{"8391_9_10", "sky130_fd_pr__nfet_01v8_lvt w=0.42 l=0.15"};
 inline constexpr Transistor pmos{"8397_4_3", "sky130_fd_pr__pfet_01v8 w=1.68 l=0.15"};
+
+/// Says so if the data are missing.
+inline bool is_present() {
+    const bool found = std::filesystem::is_directory(fetkit::test::data_file("measured/cryo"));
+    if (!found) std::puts("skipped: the sky130 measurements were not found; set FETKIT_DATA to their data folder");
+    return found;
+}
 
 /// A title and the library, in the corner `section`.
 inline std::string library(const std::string& section = "tt", const std::string& file = "fets.lib.spice") {

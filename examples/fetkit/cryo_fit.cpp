@@ -3,6 +3,7 @@
 #include <fetkit/analysis/cryo_deck.hpp>
 #include <fetkit/analysis/overrides_file.hpp>
 #include <fetkit/io/output_file.hpp>
+#include <fetkit/spice/read.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -69,9 +70,9 @@ fetkit::CryoFitOptions fit_options(const Arguments& arguments) {
 }
 
 /// Every name is tried before any file is written.
-void write_files(const Arguments& arguments, const fetkit::CryoDeckFit& result,
+void write_files(const Arguments& arguments, const fetkit::Netlist& deck, const fetkit::CryoDeckFit& result,
                  const std::vector<ScoredCurve>& curves) {
-    std::vector<std::filesystem::path> kept = result.files;
+    std::vector<std::filesystem::path> kept = deck.sources.paths();
     for (const std::string& file : arguments.texts("DATA")) kept.emplace_back(file);
     if (arguments.has("--plot")) plot::check(arguments.text("--plot"), kept);
     std::optional<fetkit::OutputFile> card;
@@ -141,16 +142,17 @@ int run(const Arguments& arguments) {
     std::vector<fetkit::IvCurve> fitted = read_curves(arguments);
     const std::vector<fetkit::IvCurve> held = hold_out(arguments, fitted);
     fetkit::CryoFitOptions options = fit_options(arguments);
-    const fetkit::CryoDeckFit result =
-        fetkit::fit_cryo(arguments.text("DECK"), arguments.text("--device"), fitted,
-                         {.set = arguments.assignments("--set"), .temperature = arguments.temperature()}, options);
+    const fetkit::Netlist deck = fetkit::read_deck(arguments.text("DECK"), {.set = arguments.assignments("--set"),
+                                                                            .temperature = arguments.temperature(),
+                                                                            .detach = arguments.text("--device")});
+    const fetkit::CryoDeckFit result = fetkit::fit_cryo(deck, arguments.text("--device"), fitted, options);
     warn(result.fit.warnings);
     options.noise_floor = result.fit.noise_floor;
     std::vector<ScoredCurve> curves;
     for (std::size_t i = 0; i < fitted.size(); ++i) curves.push_back({fitted[i], result.fit.curves[i]});
     for (const fetkit::IvCurve& curve : held)
         curves.push_back({curve, compare(result.fit.device, curve, options), true});
-    write_files(arguments, result, curves);
+    write_files(arguments, deck, result, curves);
     report(arguments, result, curves);
     return result.fit.converged ? done : not_converged;
 }

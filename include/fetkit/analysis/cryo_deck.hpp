@@ -1,7 +1,7 @@
 #pragma once
 /// The cryogenic fit of a deck's transistor, and its result as overrides or as a plain card.
 ///
-///     const CryoDeckFit result = fit_cryo("devices.cir", "x1", curves, {.temperature = 4.2});
+///     const CryoDeckFit result = fit_cryo(read_deck("devices.cir", {.temperature = 4.2}), "x1", curves);
 ///     const Circuit cold(read_deck("mirror.cir", {.temperature = 4.2}), {.overrides = {result.overrides}});
 
 #include <fetkit/circuit/binding.hpp>
@@ -11,12 +11,12 @@
 #include <fetkit/devices/bsim/cryo/plain.hpp>
 #include <fetkit/extract/cryo_fit.hpp>
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/spice/read.hpp>
+#include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/write.hpp>
 
 #include <algorithm>
 #include <cstddef>
-#include <filesystem>
+#include <map>
 #include <span>
 #include <string>
 #include <utility>
@@ -30,7 +30,6 @@ struct CryoDeckFit {
     /// With `CryoFitOptions::plain`, a BSIM4 `.model` for any simulator, valid at this size and temperature; its
     /// comments give the lines that use it. Otherwise empty.
     std::string plain_card{};
-    std::vector<std::filesystem::path> files{};  ///< The deck and what it includes.
 };
 
 namespace detail::cryo {
@@ -90,14 +89,10 @@ namespace detail::cryo {
 
 }  // namespace detail::cryo
 
-/// Fits the M or X instance `name` of a deck at the deck's temperature, which `reading` may replace. The deck needs no
-/// sources. @throws InputError if the instance is not one BSIM4 transistor, or the curves cannot be its own.
-[[nodiscard]] inline CryoDeckFit fit_cryo(const std::filesystem::path& deck, const std::string& name,
-                                          std::span<const IvCurve> curves, DeckOptions reading = {},
-                                          const CryoFitOptions& options = {}) {
-    reading.vary = Vary::none;
-    reading.detach = name;
-    const Netlist netlist = read_deck(deck, reading);
+/// Fits the M or X instance `name` of a deck at the deck's temperature. The deck needs no sources.
+/// @throws InputError if the instance is not one BSIM4 transistor, or the curves cannot be its own.
+[[nodiscard]] inline CryoDeckFit fit_cryo(const Netlist& netlist, const std::string& name,
+                                          std::span<const IvCurve> curves, const CryoFitOptions& options = {}) {
     const Element& element = detail::cryo::sole_transistor(netlist, name);
     const Card& card = netlist.cards.at(element.card.value());
     // The card as the cryogenic model sees it: what a plain card would be warned of in the cold does not apply.
@@ -106,7 +101,7 @@ namespace detail::cryo {
     DeckDevice<Bsim4> foundry = bind_device(Bsim4{}, warm, element);
     foundry.nominal.temperature = netlist.temperature;
 
-    CryoDeckFit result{.fit = fit_cryo(foundry.nominal, curves, options), .files = netlist.sources.paths()};
+    CryoDeckFit result{.fit = fit_cryo(foundry.nominal, curves, options)};
     std::vector<Diagnostic>& warnings = result.fit.warnings;
     warnings.insert(warnings.begin(), foundry.warnings.begin(), foundry.warnings.end());
     warnings.insert(warnings.begin(), netlist.warnings.begin(), netlist.warnings.end());

@@ -39,8 +39,9 @@ inline void check_cold_use(const Parameters<double, CryoSchema>& p, double tempe
     // What BSIM4 says of its laws being extrapolated does not apply.
     std::erase_if(findings, [](const Finding& found) { return found.parameter == "temperature" && !found.fatal; });
     if (p["tnom"] + zero_celsius < warm_limit) {
-        findings.push_back({"tnom", "tnom = " + format_number(p["tnom"]) + " C: this is already a card for the cold",
-                            "start from the foundry's room-temperature card"});
+        findings.insert(findings.begin(),
+                        {"tnom", "tnom = " + format_number(p["tnom"]) + " C: this is already a card for the cold",
+                         "start from the foundry's room-temperature card"});
     }
     if (p.option("plain") == 1 && (p["vkink"] != 0.0 || p["kcoulomb"] != 0.0 || p["kbarrier"] != 0.0)) {
         findings.push_back({"plain", "plain = 1 allows none of vkink, kcoulomb and kbarrier", "remove them, or plain"});
