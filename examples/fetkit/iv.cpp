@@ -1,6 +1,7 @@
 /// fetkit iv: currents and conductances of one instance of a deck over a grid or a file of biases.
 
 #include <fetkit/circuit/isolated_device.hpp>
+#include <fetkit/io/output_file.hpp>
 
 #include <iostream>
 #include <map>
@@ -25,10 +26,13 @@ public:
         std::vector<std::pair<double, Devices>> lengths;
         for (const double length : sweep_of(arguments_, "--l")) lengths.emplace_back(length, load(length));
         if (arguments_.has("--plot")) plot::check(arguments_.text("--plot"), inputs_);
-        for (std::size_t c = 0; as_csv && c < columns; ++c)
-            std::cout << column_names[c] << (c + 1 < columns ? ',' : '\n');
-        for (const auto& [length, devices] : lengths) tabulate(length, devices, as_csv ? columns : 0);
-        if (!as_csv) print_json(json_columns(kept_, columns));
+        std::optional<fetkit::OutputFile> file;
+        std::ostream& out =
+            arguments_.has("--out") ? file.emplace(arguments_.text("--out"), inputs_).stream() : std::cout;
+        for (std::size_t c = 0; as_csv && c < columns; ++c) out << column_names[c] << (c + 1 < columns ? ',' : '\n');
+        for (const auto& [length, devices] : lengths) tabulate(length, devices, as_csv ? columns : 0, out);
+        if (!as_csv) out << json_columns(kept_, columns).dump() << '\n';
+        if (file) file->commit();
         if (arguments_.has("--plot")) draw();
         if (failed_ == 0) return done;
         warn({{{}, std::to_string(failed_) + " points did not converge and hold nan", "check their biases"}});
@@ -78,11 +82,11 @@ private:
     }
 
     /// Threads solve and print blocks of rows in rounds, so memory does not grow with the table.
-    void tabulate(double length, const Devices& devices, std::size_t csv_columns) {
+    void tabulate(double length, const Devices& devices, std::size_t csv_columns, std::ostream& out) {
         constexpr std::size_t block = 2048;
         const std::size_t round = 8 * fetkit::thread_count(threads_);
         const bool keep = csv_columns == 0 || arguments_.has("--plot");
-        for (std::size_t start = 0; start < rows_.size() && std::cout; start += round * block) {
+        for (std::size_t start = 0; start < rows_.size() && out; start += round * block) {
             const std::size_t blocks = std::min(round, (rows_.size() - start + block - 1) / block);
             std::vector<std::vector<Row>> solved(blocks);
             std::vector<std::string> texts(blocks);
@@ -91,7 +95,7 @@ private:
                 texts[b] = csv_text(solved[b], csv_columns);
             });
             for (std::size_t b = 0; b < blocks; ++b) {
-                std::cout << texts[b];
+                out << texts[b];
                 for (const Row& row : solved[b]) failed_ += std::isfinite(row[drain_current]) ? 0U : 1U;
                 if (keep) kept_.insert(kept_.end(), solved[b].begin(), solved[b].end());
             }
@@ -123,6 +127,7 @@ const Registration registration{
                        {"--vb", "SWEEP", "Bulk voltages (default 0)"},
                        {"--l", "SWEEP", "Lengths, in the deck's units (default: the instance's)"},
                        {"--bias", "FILE", "CSV with the columns vg, vd, vs, vb and optionally temp, instead of sweeps"},
+                       {"--out", "FILE", "Write the table there instead of to stdout"},
                        flags::json(),
                        flags::plot(),
                        flags::seed(),

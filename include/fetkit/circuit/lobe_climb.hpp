@@ -21,19 +21,20 @@ struct ClimbStart {
     };
     DcPoint point{};
     double t = 0.0;
+    double gap = 0.0;
     double curvature = 0.0;  ///< Minus the gap's second derivative [1/V].
     std::vector<Trend> trends{};
 };
 
 struct LobeClimb {
-    Pack margin;  ///< NaN unless a positive maximum was found inside the lobe's range.
+    Pack margin;  ///< NaN unless a positive maximum was found inside the lobe's range, near the nominal one.
     Pack t;
 };
 
 [[nodiscard]] inline LobeClimb climb_lobe(Butterfly& cell, double side, const ClimbStart& start,
                                           std::span<const Pack> normals) {
     constexpr int most_iterations = 12;
-    constexpr double settled_step = 7e-4;  // [V] Newton's last step; with the next, the error stays under 20 uV.
+    constexpr double settled_step = 3e-4;  // [V] Off the curves by this, the slope errs by under 0.01.
     constexpr double settled_gain = 2e-6;  // [V] What is left to gain along the curves.
     DcSolver& line = cell.line();
     line.point() = start.point;
@@ -63,7 +64,9 @@ struct LobeClimb {
         const Pack gain = 0.5 * point.slope * move;
         const PackMask settled = step < settled_step && gain < settled_gain && !finished;
         if (any(settled)) {
-            const PackMask open = point.gap > 0.0 && point.t + move > 0.0 && cell.inputs_in_range();
+            // Far from the nominal widest point, a weak inverter against its pass gate can make a second hump.
+            const PackMask open = point.gap > 0.0 && point.t + move > 0.0 && cell.inputs_in_range() &&
+                                  abs(point.t - start.t) < 0.15 * cell.supply();
             margin = select(settled && open, point.gap + gain, margin);
         }
         finished = finished || settled || !is_finite(step);
@@ -86,7 +89,7 @@ struct LobeClimb {
     };
     const double curvature = (slope_at(peak_t - offset) - slope_at(peak_t + offset)) / (2.0 * offset);
     slope_at(peak_t);
-    return {cell.line().point(), peak_t, curvature};
+    return {cell.line().point(), peak_t, cell.read().gap[0], curvature};
 }
 
 /// Moves each variable by a sigma either way, one a lane, and records where the widest point goes.

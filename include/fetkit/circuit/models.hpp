@@ -31,6 +31,8 @@ extern template Transistor detail::bind_transistor<CryoBsim4>(const Netlist&, co
 extern template Transistor detail::bind_transistor<Psp103>(const Netlist&, const Element&);
 #endif
 
+namespace detail {
+
 enum class ModelFamily { bsim3, bsim4, cryo_bsim4, psp103 };
 
 /// Throws InputError for a card of any other kind.
@@ -51,9 +53,12 @@ enum class ModelFamily { bsim3, bsim4, cryo_bsim4, psp103 };
                      "use a BSIM4 (level 14 or 54), BSIM3v3 (level 8 or 49) or PSP 103 card");
 }
 
+}  // namespace detail
+
 /// A deck's transistor on the built-in model that its card asks for.
 [[nodiscard]] inline Transistor builtin_transistor(const Netlist& netlist, const Element& element) {
-    switch (model_family(netlist, netlist.cards.at(element.card.value()))) {
+    using detail::ModelFamily;
+    switch (detail::model_family(netlist, netlist.cards.at(element.card.value()))) {
         case ModelFamily::bsim3:
             return detail::bind_transistor<Bsim3>(netlist, element);
         case ModelFamily::bsim4:

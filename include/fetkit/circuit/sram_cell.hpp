@@ -50,6 +50,8 @@ public:
 
     [[nodiscard]] OpenCell open() && {
         Wiring& wiring = cell_.wiring;
+        // The margins need no gmin, and SPICE's default would move those of a low-leakage cell by millivolts.
+        if (!netlist_.gmin_given) wiring.gmin = 1e-25;
         std::erase_if(wiring.parts, [&](const Part& part) {
             const bool drives_line = sets_voltage(kind(part)) && (is_line(part.nodes[0]) || is_line(part.nodes[1]));
             return drives_line || kind(part) == ElementKind::capacitor;

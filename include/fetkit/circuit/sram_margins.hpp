@@ -84,13 +84,7 @@ public:
     [[nodiscard]] std::array<Pack, 2> run(Butterfly& cell, Samples& samples) const {
         if (test_ == CellTest::read_current) return read_currents(cell);
         std::array<Pack, 2> margins{no_result, no_result};
-        if (climbs_) {
-            cell.bias(line_levels(test_, 0));
-            for (std::size_t lobe = 0; lobe < 2; ++lobe) {
-                margins[lobe] = climb_lobe(cell, lobe_sides[lobe], (*climbs_)[lobe], samples.normals()).margin;
-            }
-        }
-        const PackMask climbed = is_finite(margins[0] + margins[1]);
+        const PackMask climbed = climbs_ ? climb(cell, samples, margins) : PackMask(false);
         if (all(climbed)) return margins;
         const std::array<Pack, 2> scanned = scan(cell);
         return {select(climbed, margins[0], scanned[0]), select(climbed, margins[1], scanned[1])};
@@ -108,6 +102,25 @@ public:
     }
 
 private:
+    /// Returns the lanes in which the two maxima found are the margins.
+    PackMask climb(Butterfly& cell, Samples& samples, std::array<Pack, 2>& margins) const {
+        cell.bias(line_levels(test_, 0));
+        PackMask like_nominal = true;
+        for (std::size_t lobe = 0; lobe < 2; ++lobe) {
+            margins[lobe] = climb_lobe(cell, lobe_sides[lobe], (*climbs_)[lobe], samples.normals()).margin;
+            like_nominal = like_nominal && margins[lobe] > 0.5 * (*climbs_)[lobe].gap;
+        }
+        const PackMask found = is_finite(margins[0] + margins[1]);
+        if (all(like_nominal) || !all(found)) return like_nominal;
+        // A lopsided cell may be widest between the lobes; it is not if the gap rises through there, well below both.
+        cell.line().point() = scans_[0].centre;
+        cell.place(1.0, 0.0);
+        const PackMask solved = cell.line().solve(5e-3);
+        const LobePoint centre = cell.read();
+        return like_nominal ||
+               (solved && centre.slope > 0.1 && centre.gap < 0.8 * margins[0] && -centre.gap < 0.8 * margins[1]);
+    }
+
     static void bias_for_current(Butterfly& cell) {
         cell.bias(line_levels(CellTest::read_current, 0));
         cell.set_inputs(cell.supply(), cell.supply());

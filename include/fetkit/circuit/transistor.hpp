@@ -32,11 +32,24 @@ template <NetworkModel M>
 class ModelLanes final : public TransistorLanes {
 public:
     explicit ModelLanes(std::shared_ptr<const DeckDevice<M>> device)
-        : device_(std::move(device)), prepared_(prepare_lanes(device_->nominal.template cast<Pack>())) {}
+        : device_(std::move(device)), prepared_(prepare_lanes(device_->nominal.template cast<Pack>())) {
+        const std::vector<VaryingValue>& varying = device_->varying;
+        if (can_shift && varying.size() == 1 && device_->nominal.info(varying[0].position).name == "delvto") {
+            unshifted_ = std::make_unique<const Prepared>(prepared_);
+        }
+    }
 
     PackMask prepare(std::span<const Pack> slots) override {
         PackMask valid = true;
         if (device_->varying.empty()) return valid;
+        if constexpr (can_shift) {
+            if (unshifted_) {
+                const Value& delvto = device_->varying[0].value;
+                const Pack change = value_of<Pack>(delvto, slots) - delvto.nominal;
+                M::add_to_delvto(*unshifted_, change, prepared_);
+                return is_finite(change);
+            }
+        }
         Device<M, Pack> lanes = device_->nominal.template cast<Pack>();
         for (const VaryingValue& varying : device_->varying) {
             const Range& range = lanes.info(varying.position).range;
@@ -59,6 +72,10 @@ public:
 
 private:
     using Prepared = typename M::template Prepared<Pack>;
+    /// Threshold mismatch alone is so common that a model may offer a short cut past prepare() for it.
+    static constexpr bool can_shift = requires(Prepared prepared, Pack change) {
+        M::add_to_delvto(prepared, change, prepared);
+    };
 
     [[nodiscard]] FETKIT_NOINLINE static Prepared prepare_lanes(const Device<M, Pack>& lanes) {
         return lanes.model.prepare(lanes.parameters, lanes.geometry, lanes.temperature);
@@ -66,6 +83,7 @@ private:
 
     std::shared_ptr<const DeckDevice<M>> device_;
     Prepared prepared_;
+    std::unique_ptr<const Prepared> unshifted_;  ///< The nominal device, if the short cut applies.
 };
 
 }  // namespace detail

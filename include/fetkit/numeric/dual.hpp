@@ -145,6 +145,10 @@ template <Real T, std::size_t N>
     return select(primal(x) < 0.0, -x, x);
 }
 template <Real T, std::size_t N>
+[[nodiscard]] Dual<T, N> square(const Dual<T, N>& x) {
+    return x.chain(x.value * x.value, x.value + x.value);
+}
+template <Real T, std::size_t N>
 [[nodiscard]] Dual<T, N> sqrt(const Dual<T, N>& x) {
     const T root = sqrt(x.value);
     return x.chain(root, 0.5 / root);

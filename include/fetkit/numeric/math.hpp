@@ -35,10 +35,10 @@ template <class Function>
 
 [[nodiscard]] FETKIT_INLINE Pack abs(const Pack& x) { return x.map<native::magnitude>(); }
 [[nodiscard]] FETKIT_INLINE Pack sqrt(const Pack& x) { return x.map<native::root>(); }
-// One copy of each, not one a call: a model kernel that outgrows the instruction cache loses more than the call costs.
-[[nodiscard]] FETKIT_NOINLINE inline Pack exp(const Pack& x) { return x.map<native::exponential>(); }
+// Not forced inline: only a flattened kernel takes them in, where saving every register round a call would cost more.
+[[nodiscard]] inline Pack exp(const Pack& x) { return x.map<native::exponential>(); }
 [[nodiscard]] FETKIT_NOINLINE inline Pack expm1(const Pack& x) { return x.map<native::exponential_minus_one>(); }
-[[nodiscard]] FETKIT_NOINLINE inline Pack log(const Pack& x) { return x.map<native::logarithm>(); }
+[[nodiscard]] inline Pack log(const Pack& x) { return x.map<native::logarithm>(); }
 [[nodiscard]] inline Pack log10(const Pack& x) { return log(x) * std::numbers::log10e; }
 
 [[nodiscard]] inline Pack log1p(const Pack& x) {

@@ -48,24 +48,41 @@ FETKIT_INLINE Reals scale(Reals x, Reals n) {
 #endif
 }
 
+#if FETKIT_VECTOR_BYTES == 64
+/// Two registers hold 2^(j / 16), so x = n ln 2 + r with n in sixteenths, and the series to r^7 leaves 2e-18.
+FETKIT_INLINE Reals exponential(Reals x) {
+    constexpr Reals first_powers{0x1.0000000000000p+0, 0x1.0b5586cf9890fp+0, 0x1.172b83c7d517bp+0,
+                                 0x1.2387a6e756238p+0, 0x1.306fe0a31b715p+0, 0x1.3dea64c123422p+0,
+                                 0x1.4bfdad5362a27p+0, 0x1.5ab07dd485429p+0};
+    constexpr Reals last_powers{0x1.6a09e667f3bcdp+0, 0x1.7a11473eb0187p+0, 0x1.8ace5422aa0dbp+0, 0x1.9c49182a3f090p+0,
+                                0x1.ae89f995ad3adp+0, 0x1.c199bdd85529cp+0, 0x1.d5818dcfba487p+0, 0x1.ea4afa2a490dap+0};
+    constexpr double sixteenths = rounder / 16.0;
+    // Both keep a NaN in their second operand.
+    x = _mm512_maskz_min_pd(all_lanes, broadcast(720.0), _mm512_maskz_max_pd(all_lanes, broadcast(-750.0), x));
+    const Reals rounded = x * std::numbers::log2e + sixteenths;
+    const Reals n = rounded - sixteenths;
+    const Reals power = _mm512_permutex2var_pd(first_powers, __builtin_bit_cast(__m512i, rounded), last_powers);
+    const Reals r = (x - n * ln2_high) - n * ln2_low;
+    const Reals r2 = r * r;
+    const Reals high = (1.0 / 24 + r * (1.0 / 120)) + r2 * (1.0 / 720 + r * (1.0 / 5040));
+    const Reals expm1_r = r + r2 * ((1.0 / 2 + r * (1.0 / 6)) + r2 * high);
+    return scale(power + power * expm1_r, n);  // The instruction rounds n down.
+}
+#else
 FETKIT_INLINE Reals exponential(Reals x) {
     const ExpParts parts = reduce_exp(x);
     return scale(1.0 + parts.expm1_r, parts.n);
 }
+#endif
 
 FETKIT_INLINE Reals exponential_minus_one(Reals x) {
     const ExpParts parts = reduce_exp(blend(less(x, broadcast(-50.0)), broadcast(-50.0), x));
     return scale(parts.expm1_r + (1.0 - scale(broadcast(1.0), -parts.n)), parts.n);
 }
 
-/// ln x for a positive, finite, normal x = 2^e m with sqrt(1/2) <= m < sqrt(2): ln m = 2 atanh((m - 1) / (m + 1)),
-/// by the series to the 21st power (remainder below 1e-18 of the result).
-FETKIT_INLINE Reals normal_logarithm(Reals x, Reals exponent_offset) {
-    constexpr std::uint64_t one = 0x3ff0000000000000;
-    constexpr std::uint64_t root_half = 0x3fe6a09e667f3bcd;
-    const Words biased_exponent = (bits(x) + (one - root_half)) >> 52U;
-    const Reals f = from_bits(bits(x) - (biased_exponent << 52U) + one) - 1.0;
-    const Reals e = from_bits(biased_exponent | bits(broadcast(0x1p52))) - (0x1p52 + 1023.0 - exponent_offset);
+/// e ln 2 + ln(1 + f) for -0.3 < f < 0.5: ln(1 + f) = 2 atanh(f / (2 + f)), by the series to the 21st power (remainder
+/// below 2e-17 of the result).
+FETKIT_INLINE Reals reduced_logarithm(Reals f, Reals e) {
     const Reals s = f / (2.0 + f);
     const Reals z = s * s;
     const Reals z2 = z * z;
@@ -77,6 +94,24 @@ FETKIT_INLINE Reals normal_logarithm(Reals x, Reals exponent_offset) {
     return e * ln2_high + (f + (s * (series - f) + e * ln2_low));
 }
 
+/// ln x for a positive, finite, normal x = 2^e m with sqrt(1/2) <= m < sqrt(2).
+FETKIT_INLINE Reals normal_logarithm(Reals x, Reals exponent_offset) {
+    constexpr std::uint64_t one = 0x3ff0000000000000;
+    constexpr std::uint64_t root_half = 0x3fe6a09e667f3bcd;
+    const Words biased_exponent = (bits(x) + (one - root_half)) >> 52U;
+    const Reals f = from_bits(bits(x) - (biased_exponent << 52U) + one) - 1.0;
+    const Reals e = from_bits(biased_exponent | bits(broadcast(0x1p52))) - (0x1p52 + 1023.0 - exponent_offset);
+    return reduced_logarithm(f, e);
+}
+
+#if FETKIT_VECTOR_BYTES == 64
+/// The instructions that split x also give what subnormals, zeros, infinities and negative numbers need.
+FETKIT_INLINE Reals logarithm(Reals x) {
+    const Reals mantissa = _mm512_maskz_getmant_pd(all_lanes, x, _MM_MANT_NORM_p75_1p5, _MM_MANT_SIGN_nan);
+    const Reals exponent = _mm512_maskz_getexp_pd(all_lanes, x) - _mm512_maskz_getexp_pd(all_lanes, mantissa);
+    return reduced_logarithm(mantissa - 1.0, exponent);
+}
+#else
 FETKIT_NOINLINE inline Reals unusual_logarithm(Reals x) {
     using Limits = std::numeric_limits<double>;
     const Flags tiny = less(x, broadcast(Limits::min()));
@@ -94,6 +129,7 @@ FETKIT_INLINE Reals logarithm(Reals x) {
     }
     return normal_logarithm(x, Reals{});
 }
+#endif
 
 struct SineCosine {
     Reals sine;
