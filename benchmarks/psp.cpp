@@ -93,17 +93,28 @@ Device<Psp103> transistor() {
     return bind_device(Psp103{}, netlist, netlist.elements.at(0)).nominal;
 }
 
-/// All branch currents and their Jacobian: what a circuit asks of a model in one Newton step.
+constexpr double vbs = -0.1;  // [V]
+
+/// The channel, gate, GIDL and avalanche currents with their Jacobian.
 template <class Prepared, Real T>
-detail::BranchCurrents<T> branches(const Prepared& prepared, const T& vg, const T& vd) {
-    return detail::branch_currents<Psp103>(prepared, InternalVoltages<T>{vg, vd, -0.1, -0.1, -0.1 - vd});
+FETKIT_FLATTEN FETKIT_NOINLINE T intrinsic(const Prepared& prepared, const T& vg, const T& vd) {
+    using D = Dual<T, 3>;
+    auto currents = Psp103::intrinsic(prepared, D::variable(vg, 0), D::variable(vd, 1), D::variable(vbs, 2));
+    benchmark::DoNotOptimize(currents);
+    return currents.drain.value;
 }
 
 template <class Prepared, Real T>
-FETKIT_FLATTEN FETKIT_NOINLINE T kernel(const Prepared& prepared, const T& vg, const T& vd) {
-    detail::BranchCurrents<T> currents = branches(prepared, vg, vd);
-    benchmark::DoNotOptimize(currents);
-    return currents.intrinsic.drain.value;
+FETKIT_FLATTEN FETKIT_NOINLINE T junction(const Prepared& prepared, const T& forward) {
+    auto current = Psp103::drain_junction(prepared, Dual<T, 1>::variable(forward, 0));
+    benchmark::DoNotOptimize(current);
+    return current.value;
+}
+
+/// What a circuit asks of the model in one Newton step.
+template <class Prepared, Real T>
+T all_currents(const Prepared& prepared, const T& vg, const T& vd) {
+    return intrinsic(prepared, vg, vd) + junction(prepared, T(vbs)) + junction(prepared, vbs - vd);
 }
 
 void psp103() {
@@ -117,14 +128,17 @@ void psp103() {
         std::printf("%-34s %10.0f %10.1f %9.1fx\n", name, 1e9 * scalar, 1e9 * pack, scalar / pack);
         return pack;
     };
-    const double seconds = report("all currents and their Jacobian",
-                                  [&](const auto& vg, const auto& vd) { return kernel(device.prepared, vg, vd); });
+    const double seconds = report("all currents and their Jacobian", [&](const auto& vg, const auto& vd) {
+        return all_currents(device.prepared, vg, vd);
+    });
+    report("  without the two junctions",
+           [&](const auto& vg, const auto& vd) { return intrinsic(device.prepared, vg, vd); });
     report("with the internal nodes solved", [&]<class T>(const T& vg, const T& vd) {
-        return device.evaluate(Bias<T>{vg, vd, 0.0, -0.1}).id;
+        return device.evaluate(Bias<T>{vg, vd, 0.0, vbs}).id;
     });
 
     const auto counting = [&](const Pack& vg, const Pack& vd) {
-        return branches(device.prepared, bench::Counted(vg), bench::Counted(vd)).intrinsic.drain.value.lanes;
+        return all_currents(device.prepared, bench::Counted(vg), bench::Counted(vd)).lanes;
     };
     const bench::Operations count =
         bench::count_operations([&] { grid.each<Pack>(results, counting); }, static_cast<double>(points) / Pack::size);

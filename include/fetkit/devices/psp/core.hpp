@@ -100,7 +100,7 @@ template <Real P, Holds<P> T>
     const P& thermal = core.substrate.thermal_voltage;
     const bool holes = core.polarity < 0.0;
     const Equation<T> equation = source_equation(core, bias);
-    const Surface<T> source = surface_at(equation, solve(equation, accuracy.corrections));
+    const Surface<T> source = solve(equation, accuracy.corrections);
     T vds = bias.vds;
     if (core.limited) {
         const Sheet<T> sheet = sheet_at(equation, source, thermal, 1.0);

@@ -128,6 +128,12 @@ template <Chi Choice = Chi::psp, Real T>
     return {u, depletion_term(u), inversion_term<Choice>(equation, u)};
 }
 
+/// dD / du
+template <Real T>
+[[nodiscard]] T inversion_slope(const Equation<T>& equation, const Surface<T>& at, const ChiSeries<T>& chi_there) {
+    return at.inversion + equation.minority * (at.potential + chi_there.value - chi_there.first);
+}
+
 /// The equation's left side less its right side, a step s away from some u: residual - slope s + bend s^2.
 template <Real T>
 struct Parabola {
@@ -141,10 +147,10 @@ template <Real T>
                                       const ChiSeries<T>& chi_there) {
     const T oxide = equation.drive - at.potential;
     const T depletion_slope = at.potential - at.depletion;
-    const T inversion_slope = at.inversion + equation.minority * (at.potential + chi_there.value - chi_there.first);
-    const T inversion_bend = inversion_slope + equation.minority * (1.0 + chi_there.first - chi_there.second);
+    const T electrons = inversion_slope(equation, at, chi_there);
+    const T inversion_bend = electrons + equation.minority * (1.0 + chi_there.first - chi_there.second);
     return {square(oxide) - equation.body_squared * (at.depletion + at.inversion),
-            2.0 * oxide + equation.body_squared * (depletion_slope + inversion_slope),
+            2.0 * oxide + equation.body_squared * (depletion_slope + electrons),
             1.0 - 0.5 * equation.body_squared * (1.0 - depletion_slope + inversion_bend)};
 }
 

@@ -41,17 +41,26 @@ struct Accuracy {
     double series_below;  ///< A smaller rise comes from small_rise, because the difference of two roots loses digits.
 };
 
-/// u at the drain less u at the source. The series gives the derivatives too only where no drain voltage can raise u
-/// beyond its range: elsewhere its third derivative would be too rough.
 template <Real T>
-[[nodiscard]] T potential_rise(const Equation<T>& drain, const Surface<T>& source, const T& lost, Accuracy accuracy) {
+struct DrainEnd {
+    T rise;       ///< u at the drain less u at the source
+    T inversion;  ///< D at the drain
+};
+
+/// The series gives the derivatives too only where no drain voltage can raise u beyond its range: elsewhere its third
+/// derivative would be too rough.
+template <Real T>
+[[nodiscard]] DrainEnd<T> drain_end(const Equation<T>& drain, const Surface<T>& source, const T& lost,
+                                    Accuracy accuracy) {
     const Mask<T> weak = primal(drain.body_squared) * primal(source.inversion) <
                          2.0 * accuracy.series_below * (primal(drain.drive) - primal(source.potential));
-    const T difference = all(weak) ? T(0.0) : solve(drain, accuracy.corrections) - source.potential;
+    const Surface<T> root = all(weak) ? source : solve(drain, accuracy.corrections);
+    const T difference = root.potential - source.potential;
     const Mask<T> small = weak || (primal(difference) < accuracy.series_below && !has_no_channel(drain));
-    if (!any(small)) return difference;
+    if (!any(small)) return {difference, root.inversion};
     const T series = small_rise(drain, source, lost);
-    return select(weak, series, select(small, (difference - primal(difference)) + primal(series), difference));
+    const T rise = select(weak, series, select(small, (difference - primal(difference)) + primal(series), difference));
+    return {rise, inversion_term<Chi::psp>(drain, source.potential + rise)};
 }
 
 /// The state half way up the potential, in thermal voltages.
@@ -71,10 +80,10 @@ template <Real T>
     const T lost = any(cancels) ? select(cancels, -expm1(-drain_bias), 1.0 - kept) : 1.0 - kept;
     const Equation<T> drain{equation.drive, equation.body, equation.body_squared, equation.barrier + drain_bias,
                             equation.minority * kept};
-    const T rise = potential_rise(drain, source, lost, accuracy);
+    const auto [rise, drain_inversion] = drain_end(drain, source, lost, accuracy);
     const T u = source.potential + 0.5 * rise;
     const T depletion = depletion_term(u);
-    const T mean_inversion = 0.5 * (source.inversion + inversion_term<Chi::psp>(drain, source.potential + rise));
+    const T mean_inversion = 0.5 * (source.inversion + drain_inversion);
     // D = (xg - u)^2 / G^2 - P is nearly a parabola in u, so its middle follows from its ends without cancellation.
     const T sag = 0.125 * square(rise) * (depletion - u + 1.0 - 2.0 / equation.body_squared);
     return {{u, depletion, mean_inversion + sag}, rise, mean_inversion};

@@ -73,9 +73,7 @@ using InversionCharge = double (*)(const Equation<double>& equation, double u);
 [[nodiscard]] inline double distributed_charge(const Equation<double>& equation, double u) {
     const auto density = [&](double v) {
         const Surface<double> at = surface_at(equation, v);
-        const ChiSeries<double> chi_there = chi_series<Chi::psp>(v);
-        const double electrons = at.inversion + equation.minority * (v + chi_there.value - chi_there.first);
-        return electrons / std::sqrt(at.depletion + at.inversion);
+        return inversion_slope(equation, at, chi_series<Chi::psp>(v)) / std::sqrt(at.depletion + at.inversion);
     };
     return 0.5 * equation.body * integrate(density, std::max(u - 45.0 - std::log1p(u), 0.0), u, 5.0);
 }

@@ -79,21 +79,29 @@ template <Chi Choice, Real T>
     return u + 2.0 * local.residual / (local.slope + select(equation.drive < 0.0, -root, root));
 }
 
-/// Gives the root `u` of `plain` the derivatives that `equation` implies. Each chord step settles one more order.
+/// Gives the root of `plain` the derivatives that `equation` implies. Each chord step settles one more order, and
+/// the first needs no new exponential: to first order P and D follow their tangents, and D falls as exp(-xn).
 template <Chi Choice, Real T>
-[[nodiscard]] T with_derivatives(const Equation<T>& equation, const Equation<Primal<T>>& plain, const Primal<T>& u) {
-    const Surface<Primal<T>> root = surface_at<Choice>(plain, u);
-    const Primal<T> gain = 1.0 / parabola_at(plain, root, chi_series<Choice>(u)).slope;
-    const auto chord_step = [&](const auto& at, const auto& depletion) -> T {
-        const T residual =
-            square(equation.drive - at) - equation.body_squared * (depletion + inversion_term<Choice>(equation, at));
-        return at + (residual - primal(residual)) * gain;
+[[nodiscard]] Surface<T> with_derivatives(const Equation<T>& equation, const Equation<Primal<T>>& plain,
+                                          const Surface<Primal<T>>& root) {
+    const ChiSeries<Primal<T>> chi_there = chi_series<Choice>(root.potential);
+    const Primal<T> gain = 1.0 / parabola_at(plain, root, chi_there).slope;
+    const auto chord_step = [&](const auto& u, const T& terms) -> T {
+        const T residual = square(equation.drive - u) - equation.body_squared * terms;
+        return (residual - primal(residual)) * gain;
     };
-    T result = chord_step(u, root.depletion);
+    const T inversion = root.inversion - root.inversion * (equation.barrier - plain.barrier);
+    const T step = chord_step(root.potential, root.depletion + inversion);
+    Surface<T> surface{root.potential + step, root.depletion + (root.potential - root.depletion) * step,
+                       inversion + inversion_slope(plain, root, chi_there) * step};
     if constexpr (RealTraits<T>::order > 1) {
-        for (int order = 1; order < RealTraits<T>::order; ++order) result = chord_step(result, depletion_term(result));
+        surface = surface_at<Choice>(equation, surface.potential);
+        for (int order = 1; order < RealTraits<T>::order; ++order) {
+            const T u = surface.potential + chord_step(surface.potential, surface.depletion + surface.inversion);
+            surface = surface_at<Choice>(equation, u);
+        }
     }
-    return result;
+    return surface;
 }
 
 /// At flat band the equation has a double root. Its square root, xg = u (1 + G sqrt((P + D) / u^2)), has none, and
@@ -108,24 +116,42 @@ template <Chi Choice, Real T>
     return u;
 }
 
-/// The root on plain values, away from flat band.
+template <Real T>
+[[nodiscard]] Mask<T> near_flat_band(const Equation<T>& equation) {
+    return abs(primal(equation.drive)) < 0.5 * series_range * flat_band_slope(primal(equation.body));
+}
+
+/// The root, on a number type without derivatives.
 template <Chi Choice, Real T>
 [[nodiscard]] T plain_root(const Equation<T>& equation, int corrections) {
     const Mask<T> accumulated = equation.drive < 0.0;
     T u = all(accumulated) ? T(0.0) : inversion_estimate<Choice>(equation);
     if (any(accumulated)) u = select(accumulated, accumulation_estimate(equation), u);
     for (int i = 0; i < corrections; ++i) u = corrected<Choice>(equation, u);
-    return u;
+    const Mask<T> flat = near_flat_band(equation);
+    return any(flat) ? select(flat, flat_band_potential<Choice>(equation), u) : u;
 }
 
+/// Replaces the lanes at flat band, where the double root leaves the chord steps without a slope.
+template <Chi Choice, Real T>
+FETKIT_NOINLINE void mend_flat_band(Surface<T>& surface, const Equation<T>& equation) {
+    const T u = select(near_flat_band(equation), flat_band_potential<Choice>(equation), surface.potential);
+    surface = surface_at<Choice>(equation, u);
+}
+
+/// The root with the two terms there, on any number type.
 template <Chi Choice = Chi::psp, Real T>
-[[nodiscard]] T solve(const Equation<T>& equation, int corrections) {
+[[nodiscard]] Surface<T> solve(const Equation<T>& equation, int corrections) {
     const Equation<Primal<T>> plain{primal(equation.drive), primal(equation.body), primal(equation.body_squared),
                                     primal(equation.barrier), primal(equation.minority)};
-    T u = plain_root<Choice>(plain, corrections);
-    if constexpr (RealTraits<T>::order > 0) u = with_derivatives<Choice>(equation, plain, primal(u));
-    const Mask<T> flat = abs(plain.drive) < 0.5 * series_range * flat_band_slope(plain.body);
-    return any(flat) ? select(flat, flat_band_potential<Choice>(equation), u) : u;
+    const Surface<Primal<T>> root = surface_at<Choice>(plain, plain_root<Choice>(plain, corrections));
+    if constexpr (RealTraits<T>::order == 0) {
+        return root;
+    } else {
+        Surface<T> surface = with_derivatives<Choice>(equation, plain, root);
+        if (any(near_flat_band(plain))) mend_flat_band<Choice>(surface, equation);
+        return surface;
+    }
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::psp
@@ -142,8 +168,13 @@ template <Chi Choice = Chi::psp, Real P, Real B>
                                              int corrections = 2) {
     using T = Common<P, B>;
     const auto equation = detail::psp::equation_of<T>(substrate, gate_drive, imref);
-    const T potential = substrate.thermal_voltage * detail::psp::solve<Choice>(equation, corrections);
-    return select(primal(equation.barrier) < 0.0, std::numeric_limits<double>::quiet_NaN(), potential);
+    const T unit =
+        select(primal(equation.barrier) < 0.0, std::numeric_limits<double>::quiet_NaN(), substrate.thermal_voltage);
+    if constexpr (detail::RealTraits<T>::order == 0) {
+        return unit * detail::psp::plain_root<Choice>(equation, corrections);
+    } else {
+        return unit * detail::psp::solve<Choice>(equation, corrections).potential;
+    }
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::psp

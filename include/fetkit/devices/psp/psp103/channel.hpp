@@ -63,8 +63,7 @@ template <Real P, Holds<P> T>
     const T per_volt = 1.0 / thermal;
     const T barrier = (body.bulk_potential + vsb) * per_volt;
     const Equation<T> equation{gate_drive * per_volt, factor, square(factor), barrier, exp(-barrier)};
-    return {equation, surface_at(equation, solve(equation, defined_accuracy.corrections)), even, vsb, thermal,
-            per_volt};
+    return {equation, solve(equation, defined_accuracy.corrections), even, vsb, thermal, per_volt};
 }
 
 /// What the currents and charges need of the channel. Voltages in volts; N-type signs.

@@ -27,6 +27,7 @@ template <Real P>
 struct JunctionSide {
     std::array<P, 3> size;  ///< Of all fingers [m^2, m, m].
     std::array<bool, 3> has;
+    std::array<Primal<P>, 3> band_below;  ///< See band_threshold.
     P linear_from;         ///< The bias, in thermal voltages, past which the diode goes on as a straight line.
     P built_in;            ///< The least of the parts' [V].
     P reference_built_in;  ///< The same at the reference temperature.
@@ -59,7 +60,7 @@ template <Real P>
 [[nodiscard]] JunctionSide<P> junction_side(const Card<P>& p, const Instance<P>& it,
                                             const std::array<JunctionPart<P>, 3>& parts, bool drain) {
     constexpr double unreached = 600.0;  // Beyond any built-in voltage, and as an exponent short of overflow.
-    JunctionSide<P> side{junction_size(p, it, drain), {}, unreached, unreached, unreached, 0.05};
+    JunctionSide<P> side{junction_size(p, it, drain), {}, {}, unreached, unreached, unreached, 0.05};
     for (std::size_t i = 0; i < 3; ++i) {
         const JunctionMaterial<P>& material = parts[i].material;
         const Mask<P> present = primal(side.size[i]) > 0.0;
@@ -70,6 +71,7 @@ template <Real P>
         side.grading = max(side.grading, select(present, material.grading, 0.0));
         side.size[i] *= it.count;
         side.has[i] = any(present);
+        side.band_below[i] = band_threshold(parts[i].band, material, side.size[i]);
     }
     return side;
 }
@@ -123,7 +125,10 @@ template <Real P, Holds<P> T>
         const JunctionPart<P>& part = junctions.parts[i];
         T density = part.material.saturation * ideal;
         if (part.traps.active) density += trap_current(part.traps, part.material, bias);
-        if (part.band.active) density += forward * band_conductance(part.band, part.material, band_voltage);
+        const Mask<T> tunnels = primal(band_voltage) < side.band_below[i];
+        if (part.band.active && any(tunnels)) {
+            density += select(tunnels, forward * band_conductance(part.band, part.material, band_voltage), 0.0);
+        }
         sum +=
             select(primal(side.size[i]) <= 0.0, 0.0, side.size[i] * density * avalanche_gain(part.breakdown, reverse));
     }

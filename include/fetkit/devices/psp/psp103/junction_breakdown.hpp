@@ -32,6 +32,17 @@ template <Real P, Holds<P> T>
     return band.strength * square(field) * exp(-band.onset / field);
 }
 
+/// The forward bias [V] above which a part of this size passes less than 1e-24 S, and the term is left out. On most
+/// cards that covers the whole supply range.
+template <Real P>
+[[nodiscard]] Primal<P> band_threshold(const BandTunnelling<P>& band, const JunctionMaterial<P>& material,
+                                       const P& size) {
+    const Primal<P>& onset = primal(band.onset);
+    const Primal<P> field = onset / log(max(1e24 * primal(band.strength) * primal(size) * square(onset), 3.0));
+    const Primal<P> drop = pow(field / primal(band.unit_field), 1.0 / (1.0 - primal(material.grading)));
+    return primal(material.reference_built_in) - drop;
+}
+
 template <Real P>
 struct Breakdown {
     P per_volt;  ///< 1 / vbr

@@ -23,6 +23,7 @@
 #include <fetkit/model/network.hpp>
 #include <fetkit/numeric/config.hpp>
 
+#include <array>
 #include <string_view>
 #include <vector>
 
@@ -69,14 +70,26 @@ struct OverlapCurrents {
     T to_body;
 };
 
+/// The voltage over an overlap's oxide and the current through it, which depend on the one voltage `gate`.
+template <Real P, Holds<P> T>
+[[nodiscard]] std::array<T, 2> overlap_state(const Transistor<P>& transistor, const T& gate) {
+    const T oxide = overlap_oxide_voltage(transistor.overlap, gate);
+    if (!transistor.tunnelling.into_overlap) return {oxide, 0.0};
+    return {oxide, overlap_tunnelling(transistor.tunnelling, transistor.overlap, gate, oxide)};
+}
+
+/// So one slope does the work of a Jacobian's three.
+template <Real P, Holds<P> T>
+[[nodiscard]] std::array<Dual<T, 3>, 2> overlap_state(const Transistor<P>& transistor, const Dual<T, 3>& gate) {
+    const std::array<Dual<T, 1>, 2> state = overlap_state(transistor, Dual<T, 1>::variable(gate.value, 0));
+    return {gate.chain(state[0].value, state[0].slope[0]), gate.chain(state[1].value, state[1].slope[0])};
+}
+
 /// `gate` is the gate's voltage above that end, and `junction` the end's above the body.
 template <Real P, Holds<P> T>
 [[nodiscard]] OverlapCurrents<T> overlap_currents(const Transistor<P>& transistor, const T& gate, const T& junction) {
-    const T oxide = overlap_oxide_voltage(transistor.overlap, gate);
-    return {transistor.tunnelling.into_overlap
-                ? overlap_tunnelling(transistor.tunnelling, transistor.overlap, gate, oxide)
-                : T(0.0),
-            gidl_current(transistor.gidl, oxide, junction)};
+    const auto [oxide, from_gate] = overlap_state(transistor, gate);
+    return {from_gate, gidl_current(transistor.gidl, oxide, junction)};
 }
 
 }  // namespace detail::psp
