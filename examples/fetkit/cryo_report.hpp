@@ -68,9 +68,7 @@ inline void print_values(const std::vector<fetkit::FittedValue>& values) {
     std::cout << padded("Override", 24) << padded("Value", 14) << "Standard error\n";
     for (const fetkit::FittedValue& fitted : values) {
         const std::string error = fetkit::format_number(fitted.standard_error, 2);
-        const std::string note = fitted.on_bound     ? "on its bound"
-                                 : fitted.determined ? ""
-                                                     : "not determined by the data";
+        const std::string note = fitted.on_bound ? "on its bound" : fitted.determined ? "" : "weakly determined";
         print_row(fitted.name, padded(fetkit::format_number(fitted.value, 4), 14) +
                                    (note.empty() ? error : padded(error, 10) + note));
     }
@@ -101,34 +99,48 @@ inline Json report_triode(const fetkit::IvCurve& curve, double squares, bool pri
             {"poor", fit.poor}};
 }
 
-/// One kind of sweep in linear and in logarithmic current, as magnitudes.
+/// Magnitudes, in the unit `amperes`. At Vds = 0 there is only the instrument's offset, which a log axis would inflate.
+inline plot::Series series_of(const fetkit::IvCurve& curve, const std::vector<double>& id, double amperes) {
+    plot::Series series;
+    for (std::size_t i = 0; i < id.size(); ++i) {
+        series.x.push_back(std::abs(curve.voltage(curve.swept, i)));
+        series.y.push_back(curve.voltage(fetkit::Electrode::drain, i) == 0.0 ? 0.0 : std::abs(id[i]) / amperes);
+    }
+    return series;
+}
+
+/// One kind of sweep in linear and in logarithmic current.
 inline void add_panels(plot::Figure& figure, const std::vector<ScoredCurve>& curves, fetkit::Electrode swept,
                        const std::string& axis, double noise_floor) {
     plot::Panel linear{.x = {axis}, .y = {"|Id| (µA)", plot::Scale::linear, 0.0}, .legend = plot::Legend::top_left};
-    plot::Panel log{.x = {axis}, .y = {"|Id| (A)", plot::Scale::log, 0.3 * noise_floor}, .legend = plot::Legend::none};
-    constexpr std::size_t most_labels = 8;
-    const auto above_noise = [&](double id) { return std::abs(id) > 30.0 * noise_floor; };
+    plot::Panel log{.x = {axis}, .y = {"|Id| (A)", plot::Scale::log}, .legend = plot::Legend::none};
     std::size_t colour = 0;
+    double lowest = 1.0;
+    double highest = 0.0;
     for (const ScoredCurve& curve : curves) {
-        const fetkit::IvCurve& measured = curve.measured;
-        if (measured.swept != swept || std::none_of(measured.id.begin(), measured.id.end(), above_noise)) continue;
-        const std::string label = measured.label().substr(7) + (curve.held_out ? " (held out)" : "");
-        for (const bool is_model : {false, true}) {
-            plot::Series series{.name = is_model && curve.model.rrms ? label : "",
-                                .style = is_model ? plot::Style::lines : plot::Style::points,
-                                .colour = colour};
-            for (std::size_t i = 0; i < measured.id.size(); ++i) {
-                series.x.push_back(std::abs(measured.voltage(swept, i)));
-                series.y.push_back(std::abs(is_model ? curve.model.id[i] : measured.id[i]));
-            }
-            log.series.push_back(series);
-            for (double& id : series.y) id *= 1e6;
-            linear.series.push_back(series);
+        const std::vector<double> currents = series_of(curve.measured, curve.measured.id, 1.0).y;
+        const double peak = *std::max_element(currents.begin(), currents.end());
+        if (curve.measured.swept != swept || peak < 30.0 * noise_floor) continue;
+        highest = std::max(highest, peak);
+        for (const double id : currents) lowest = id > 0.0 ? std::min(lowest, id) : lowest;
+        for (plot::Panel* const panel : {&linear, &log}) {
+            const double unit = panel == &linear ? 1e-6 : 1.0;
+            plot::Series measured = series_of(curve.measured, curve.measured.id, unit);
+            plot::Series model = series_of(curve.measured, curve.model.id, unit);
+            measured.style = plot::Style::points;
+            measured.colour = model.colour = colour;
+            model.name = curve.measured.label().substr(7) + (curve.held_out ? " (held out)" : "");
+            panel->series.insert(panel->series.end(), {measured, model});
         }
         ++colour;
     }
-    if (colour > most_labels) linear.legend = plot::Legend::none;  // The colours repeat.
-    if (colour > 0) figure.panels.insert(figure.panels.end(), {linear, log});
+    if (colour == 0) return;
+    constexpr std::size_t colours = 8;
+    const double legend_room = colour > colours ? 0.0 : 0.07 * static_cast<double>(colour);
+    if (colour > colours) linear.legend = plot::Legend::none;  // It could not tell the curves apart.
+    linear.y.max = 1e6 * highest * (1.05 + legend_room);
+    log.y.min = 0.3 * std::max(lowest, noise_floor);
+    figure.panels.insert(figure.panels.end(), {linear, log});
 }
 
 inline plot::Figure fit_figure(const std::string& name, const fetkit::CryoFit& fit,

@@ -100,7 +100,7 @@ private:
 
     void warn_once(const Element& element, const std::string& cause) {
         if (!warned_.insert(cause).second) return;
-        netlist_->warnings.push_back({netlist_->sources.locate(element.place), cause,
+        netlist_->warnings.push_back({netlist_->sources.locate(element.place), "'" + element.name + "': " + cause,
                                       "fit measurements of this transistor with cryo-fit, and give that file too"});
     }
 
@@ -122,7 +122,7 @@ inline void apply_overrides(Netlist& netlist, std::span<const CryoOverrides> fit
     throw InputError(fits.front().where,
                      "these overrides are for the " + fits.front().type + " model '" + fits.front().model +
                          "', which no transistor here uses",
-                     "fit with the library that this deck uses");
+                     "fit a transistor of this deck; it must be on a BSIM4 card");
 }
 
 }  // namespace detail

@@ -45,6 +45,9 @@ public:
         // With vkink at zero, the two values that place the kink would have no effect to be led by.
         if (const Eigen::Index j = index("vkink"); j < x_.size()) x_[j] = unknown(j).position(0.03);
         const LeastSquaresFit last = solve(Stage::output, 2e-5);
+        for (Eigen::Index j = 0; j < x_.size(); ++j) {
+            if (std::abs(x_[j]) < 1e-6) x_[j] = 0.0;  // The data did not move it.
+        }
         move_to(x_);
         CryoFit fit{.device = device_, .evaluations = evaluations_, .converged = last.status == FitStatus::converged};
         for (Eigen::Index j = 0; j < x_.size(); ++j) {
