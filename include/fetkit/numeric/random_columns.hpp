@@ -61,7 +61,7 @@ public:
     /// Turns them into its normals.
     void make_normal() {
         for (std::size_t row = 0; row < rows_; row += native::width) {
-            Group::store_register(&columns_[0][row], native::normal_logarithm(load(0, row), native::Reals{}));
+            Group::store_register(&columns_[0][row], native::logarithm(load(0, row)));
         }
         for (std::size_t row = 0; row < rows_; row += native::width) {
             const native::Reals radius = native::root(-2.0 * load(0, row));

@@ -45,21 +45,18 @@ public:
         const std::size_t rows = (points.samples + Pack::size - 1) / Pack::size * Pack::size;
         if (rows == 0) return;
         numbers_[2 * outputs_] += static_cast<double>(points.samples);
-        for (std::size_t j = 0; j < variables_; ++j) {
-            double* const z = &points(0, j);
-            std::fill(z + points.samples, z + rows, 0.0);
-            Pack sum = 0.0;
-            for (std::size_t row = 0; row < rows; row += Pack::size) sum += Pack::load(z + row);
-            numbers_[normal_at(j)] += lane_sum(sum);
-            numbers_[normal_at(j) + 1] += dot(z, z, rows);
-        }
         for (std::size_t k = 0; k < outputs_; ++k) {
             subtract_centre(outputs, k, centres[k]);
             double* const d = &outputs(0, k);
             std::fill(d + outputs.samples, d + rows, 0.0);
             add_powers(d, rows, k);
-            for (std::size_t j = 0; j < variables_; ++j) numbers_[with_normal(k, j)] += dot(d, &points(0, j), rows);
             for (std::size_t l = 0; l <= k; ++l) numbers_[with_output(k, l)] += dot(d, &outputs(0, l), rows);
+        }
+        for (std::size_t j = 0; j < variables_; ++j) {
+            double* const z = &points(0, j);
+            std::fill(z + points.samples, z + rows, 0.0);
+            add_normals(z, &outputs(0, 0), rows, j);
+            for (std::size_t k = 1; k < outputs_; ++k) numbers_[with_normal(k, j)] += dot(z, &outputs(0, k), rows);
         }
     }
 
@@ -107,12 +104,21 @@ private:
         return (products - sum_a * sum_b / count()) / (count() - 1.0);
     }
 
-    [[nodiscard]] static double lane_sum(const Pack& pack) {
+    template <std::size_t N>
+    [[nodiscard]] FETKIT_INLINE static double halving_sum(const std::array<double, N>& values) {
+        if constexpr (N == 1) {
+            return values[0];
+        } else {
+            std::array<double, N / 2> halves{};
+            for (std::size_t i = 0; i < N / 2; ++i) halves[i] = values[i] + values[i + N / 2];
+            return halving_sum(halves);
+        }
+    }
+
+    [[nodiscard]] FETKIT_INLINE static double lane_sum(const Pack& pack) {
         native::Reals folded = pack.reg[0];
         for (std::size_t r = 1; r < Pack::registers; ++r) folded += pack.reg[r];
-        double sum = 0.0;
-        for (const double lane : std::bit_cast<std::array<double, native::width>>(folded)) sum += lane;
-        return sum;
+        return halving_sum(std::bit_cast<std::array<double, native::width>>(folded));
     }
 
     [[nodiscard]] static double dot(const double* a, const double* b, std::size_t rows) {
@@ -135,6 +141,22 @@ private:
             numbers_[2 * k] = std::min(numbers_[2 * k], lowest[lane]);
             numbers_[2 * k + 1] = std::min(numbers_[2 * k + 1], -highest[lane]);
         }
+    }
+
+    /// The products with the first output ride along, since each sum alone would only wait for its additions.
+    void add_normals(const double* normals, const double* first_output, std::size_t rows, std::size_t j) {
+        Pack sum = 0.0;
+        Pack squares = 0.0;
+        Pack products = 0.0;
+        for (std::size_t row = 0; row < rows; row += Pack::size) {
+            const Pack z = Pack::load(normals + row);
+            sum += z;
+            squares += z * z;
+            products += z * Pack::load(first_output + row);
+        }
+        numbers_[normal_at(j)] += lane_sum(sum);
+        numbers_[normal_at(j) + 1] += lane_sum(squares);
+        numbers_[with_normal(0, j)] += lane_sum(products);
     }
 
     void add_powers(const double* deviations, std::size_t rows, std::size_t k) {

@@ -176,11 +176,19 @@ public:
             if (grouped_[i] == 0) values[i] = marginals_[i](normals[i]);
         }
         for (const Group& group : groups_) {
-            const std::size_t count = group.members.size();
-            for (std::size_t i = 0; i < count; ++i) {
+            const std::span<const std::size_t> members = group.members;
+            const std::size_t count = members.size();
+            // Two rows at a time share their loads and overlap their additions.
+            for (std::size_t i = 0; i < count; i += 2) {
+                const std::size_t next = std::min(i + 1, count - 1);
                 T mixed = 0.0;
-                for (std::size_t j = 0; j < count; ++j) mixed += group.root[i * count + j] * normals[group.members[j]];
-                values[group.members[i]] = marginals_[group.members[i]](mixed);
+                T next_mixed = 0.0;
+                for (std::size_t j = 0; j < count; ++j) {
+                    mixed += group.root[i * count + j] * normals[members[j]];
+                    next_mixed += group.root[next * count + j] * normals[members[j]];
+                }
+                values[members[i]] = marginals_[members[i]](mixed);
+                if (next != i) values[members[next]] = marginals_[members[next]](next_mixed);
             }
         }
     }

@@ -44,7 +44,6 @@ template <Real P, Holds<P> T>
 [[nodiscard]] T triode_factor(const AlphaPowerPrepared<P>& p, const T& log_overdrive, const T& vds) {
     const T vdsat = p.kv * exp(p.mv * log_overdrive);
     const Mask<T> triode = vds < vdsat;
-    if (!any(triode)) return T(1.0);
     const T u = vds / vdsat;
     return select(triode, u * (2.0 - u), 1.0);
 }
@@ -57,6 +56,11 @@ template <Real P, Holds<P> T>
     // select() evaluates both arms, so lanes that are off need an argument that log() accepts.
     const T log_overdrive = log(select(off, 1.0, overdrive));
     const T saturated = p.half_beta * exp(p.alpha * log_overdrive) * (1.0 + p.lambda * vds);
+    // For mv <= 1, Vov^mv lies below its tangent at 1 V: that shows most saturated biases without a second exp().
+    const Primal<P>& mv = primal(p.mv);
+    if (all(mv <= 1.0) && all(primal(vds) >= primal(p.kv) * (1.0 + mv * (primal(overdrive) - 1.0)))) {
+        return select(off, 0.0, saturated);
+    }
     return select(off, 0.0, saturated * triode_factor(p, log_overdrive, vds));
 }
 
