@@ -88,6 +88,27 @@ TEST_CASE("BSIM conductances equal differences, and source and drain can trade p
     check_slopes_and_symmetry(n_device<Bsim3>(full_bsim3_card).nominal);
 }
 
+template <Model M>
+void check_delvto_shortcut(Device<M> device) {
+    for (const double type : {1.0, -1.0}) {
+        const auto before = device.set("type", type).set("vth0", 0.4 * type).set("delvto", 0.02).prepare();
+        const auto after = device.set("delvto", -0.11).prepare();
+        auto moved = before;
+        M::add_to_delvto(before.prepared, -0.13, moved.prepared);
+        for (const Bias<>& bias : random_biases(40, -0.8, 0.8)) {
+            CHECK_THAT(moved.evaluate(bias).id, WithinRel(after.evaluate(bias).id, 1e-9));
+            CHECK_THAT(moved.evaluate(bias).ig, WithinRel(after.evaluate(bias).ig, 1e-9));
+            CHECK_THAT(moved.evaluate(bias).ib, WithinRel(after.evaluate(bias).ib, 1e-9));
+        }
+    }
+}
+
+TEST_CASE("add_to_delvto equals preparing again", "[bsim]") {
+    check_delvto_shortcut(busy_bsim4());
+    check_delvto_shortcut(busy_bsim4().set("mobmod", 4.0).set("igcmod", 2.0));
+    check_delvto_shortcut(n_device<Bsim3>(full_bsim3_card).nominal);
+}
+
 TEST_CASE("a BSIM4 lane does not depend on the biases in the other lanes", "[bsim]") {
     const Device<Bsim4> device = busy_bsim4();
     const auto scalar = device.prepare();

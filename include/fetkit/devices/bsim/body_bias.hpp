@@ -42,7 +42,7 @@ template <Family family, Real P, Holds<P> T>
 [[nodiscard]] Body<P, T> body_at(const BodyBias<P>& c, const T& vbs) {
     using Local = Isolated<P, T>;
     constexpr double rounding = 1e-3;  // [V]
-    const Local bias = isolate<P>(vbs);
+    Local bias = isolate<P>(vbs);
     Local vbseff = c.lowest + smooth_ramp(bias - (c.lowest + rounding), -4.0 * rounding * c.lowest);
     Local root_potential;
     if constexpr (family == Family::bsim4) {
@@ -57,7 +57,7 @@ template <Family family, Real P, Holds<P> T>
             root_potential = root_potential * c.phi / (c.phi + 0.5 * select(forward, vbseff, 0.0));
         }
     }
-    const Local root_depth = sqrt(root_potential);
+    Local root_depth = sqrt(root_potential);
     return {vbs, vbseff, root_potential, root_depth, 1.0 / root_depth};
 }
 

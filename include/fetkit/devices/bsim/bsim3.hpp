@@ -39,6 +39,11 @@ struct Bsim3 {
         return detail::bsim::prepare_bsim3(detail::bsim::Bsim3Card<P>(values, geometry), temperature);
     }
 
+    template <Real P>
+    static void add_to_delvto(const Prepared<P>& from, const P& change, Prepared<P>& to) {
+        detail::bsim::shift_threshold<P>(from.channel, from.polarity * change, to.channel);
+    }
+
     template <Real P, Real B>
     [[nodiscard]] static Currents<Common<P, B>> evaluate(const Prepared<P>& prepared, const Bias<B>& bias) {
         return currents_of(operating_point(Bsim3{}, prepared, bias));
@@ -47,7 +52,7 @@ struct Bsim3 {
     template <Real P, Holds<P> T>
     [[nodiscard]] static IntrinsicCurrents<T> intrinsic(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                         const T& vbs) {
-        const BsimComponents<T> i = components(prepared, vgs, vds, vbs);
+        BsimComponents<T> i = components(prepared, vgs, vds, vbs);
         return {.drain = select(primal(vds) < 0.0, -i.ids, i.ids + i.isub), .bulk = -i.isub};
     }
 
@@ -64,8 +69,8 @@ struct Bsim3 {
     template <Real P, Holds<P> T>
     [[nodiscard]] static BsimComponents<T> components(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                       const T& vbs) {
-        const detail::bsim::Oriented<T> bias = detail::bsim::oriented(vgs, vds, vbs);
-        const detail::bsim::Channel<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
+        detail::bsim::Oriented<T> bias = detail::bsim::oriented(vgs, vds, vbs);
+        detail::bsim::Channel<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
         return {.ids = c.ids, .isub = c.isub, .vth = c.vth, .vdsat = c.vdsat};
     }
 };

@@ -56,6 +56,15 @@ struct Bsim4 {
         return bsim::prepare_bsim4(card, bsim::nominal_values(card), bsim::Temperatures<P>::all(temperature));
     }
 
+    /// Makes `to`, a copy of `from`, what prepare() gives with `change` [V] added to delvto, at next to no cost.
+    template <Real P>
+    static void add_to_delvto(const Prepared<P>& from, const P& change, Prepared<P>& to) {
+        const P rise = from.polarity * change;
+        detail::bsim::shift_threshold<P>(from.channel, rise, to.channel);
+        to.tunnelling.flat_band = from.tunnelling.flat_band + rise;
+        to.tunnelling.vth0 = from.tunnelling.vth0 + rise;
+    }
+
     /// The terminal currents, with the internal nodes solved. operating_point() gives the conductances too.
     template <Real P, Real B>
     [[nodiscard]] static Currents<Common<P, B>> evaluate(const Prepared<P>& prepared, const Bias<B>& bias) {
@@ -97,7 +106,7 @@ private:
     template <Real P, Holds<P> T>
     [[nodiscard]] static detail::bsim::Channel<T> channel(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                           const T& vbs) {
-        const detail::bsim::Oriented<T> bias = detail::bsim::oriented(vgs, vds, vbs);
+        detail::bsim::Oriented<T> bias = detail::bsim::oriented(vgs, vds, vbs);
         return detail::bsim::bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
     }
 };

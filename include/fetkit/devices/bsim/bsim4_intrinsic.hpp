@@ -1,7 +1,7 @@
 #pragma once
 /// From a BSIM4 channel to the currents of the intrinsic transistor: the leakages, and which end is the source.
 ///
-///     const Oriented<T> bias = oriented(vgs, vds, vbs);
+///     Oriented<T> bias = oriented(vgs, vds, vbs);
 ///     Channel<T> channel = bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);   // edit at will
 ///     bsim4_intrinsic(prepared, channel, vgs, vds, vbs);
 
@@ -34,7 +34,7 @@ template <Real P, Holds<P> T>
     BsimComponents<T> out{.ids = channel.ids, .isub = channel.isub, .vth = channel.vth, .vdsat = channel.vdsat};
     const T vgd = vgs - vds;
     if (p.tunnelling.to_channel || p.tunnelling.to_body) {
-        const GateCurrents<T> gate = gate_currents(p.tunnelling, channel);
+        GateCurrents<T> gate = gate_currents(p.tunnelling, channel);
         out.igcs = gate.to_source_end;
         out.igcd = gate.to_drain_end;
         out.igb = gate.to_body;
@@ -58,8 +58,11 @@ template <Real P, Holds<P> T>
 template <Real P, Holds<P> T>
 [[nodiscard]] IntrinsicCurrents<T> bsim4_intrinsic(const Bsim4Prepared<P>& p, const Channel<T>& channel, const T& vgs,
                                                    const T& vds, const T& vbs) {
-    const BsimComponents<T> i = bsim4_components(p, channel, vgs, vds, vbs);
-    const T into_drain_end = select(primal(vds) < 0.0, -(i.ids + i.igcs), i.ids + i.isub - i.igcd);
+    BsimComponents<T> i = bsim4_components(p, channel, vgs, vds, vbs);
+    T into_drain_end = i.ids + i.isub - i.igcd;
+    if (const Mask<T> reversed = primal(vds) < 0.0; any(reversed)) {
+        into_drain_end = select(reversed, -(i.ids + i.igcs), into_drain_end);
+    }
     IntrinsicCurrents<T> out{into_drain_end + i.igidl - i.igd, i.igcs + i.igcd + i.igb + i.igs + i.igd,
                              -(i.isub + i.igb + i.igidl + i.igisl)};
     if (p.source_extension.modulated) {

@@ -103,13 +103,8 @@ public:
     }
 
     /// A value with the size terms of `key`, or where one is not given with that of `other`.
-    [[nodiscard]] FETKIT_NOINLINE P with_terms(const P& value, Key key, Key other) const {
-        P sum = value;
-        for (std::size_t term = 1; term <= weights_.size(); ++term) {
-            const std::size_t row = (parameters_.given_at(key.row + term) ? key.row : other.row) + term;
-            if (parameters_.given_at(row)) sum += parameters_.at(row) * weights_[term - 1];
-        }
-        return sum;
+    [[nodiscard]] P with_terms(const P& value, Key key, Key other) const {
+        return gives_terms(key) || gives_terms(other) ? add_terms(value, key.row, other.row) : value;
     }
 
     /// A doping [cm^-3]. The value, and each term, is taken to be in m^-3 if it exceeds its limit.
@@ -133,6 +128,18 @@ private:
         const auto rows = Schema::rows();
         return row + 3 < rows.size() && rows[row + 1].name.starts_with('l') &&
                rows[row + 1].name.substr(1) == rows[row].name;
+    }
+
+    [[nodiscard]] bool gives_terms(Key key) const {
+        return parameters_.given_at(key.row + 1) || parameters_.given_at(key.row + 2) ||
+               parameters_.given_at(key.row + 3);
+    }
+
+    [[nodiscard]] FETKIT_NOINLINE P add_terms(const P& value, std::size_t own, std::size_t other) const {
+        const auto term = [&](std::size_t k) -> const P& {
+            return parameters_.at((parameters_.given_at(own + k) ? own : other) + k);
+        };
+        return value + term(1) * weights_[0] + term(2) * weights_[1] + term(3) * weights_[2];
     }
 
     const Parameters<P, Schema>& parameters_;

@@ -1,5 +1,8 @@
 #pragma once
 /// The channel of either family, from its effects. Voltages have N-type signs, and the drain is the higher end.
+///
+/// Local structs in the kernels are not const on purpose: GCC 12 keeps a const one in memory, which costs a quarter of
+/// the speed with AVX2.
 
 #include <fetkit/devices/bsim/avalanche.hpp>
 #include <fetkit/devices/bsim/ballistic.hpp>
@@ -73,6 +76,14 @@ void prepare_channel(const Card<P, Schema>& card, const Values<P>& v, const Thre
     }
 }
 
+/// delvto moves the threshold and the flat band together, so their difference and all that follows from it stay.
+/// `change` has the N-type sign [V].
+template <Real P>
+void shift_threshold(const ChannelModel<P>& from, const P& change, ChannelModel<P>& to) {
+    to.threshold.base = from.threshold.base + change;
+    to.poly.onset = from.poly.onset + change;
+}
+
 /// A channel at one bias.
 template <Real T>
 struct Channel {
@@ -123,11 +134,11 @@ void set_currents(const ChannelModel<P>& c, const T& conductance, const T& exces
 template <Real P, Holds<P> T>
 [[nodiscard]] Channel<T> bsim4_channel(const Bsim4ChannelModel<P>& c, const T& vgs, const T& vds, const T& vbs) {
     Channel<T> out;
-    const Body<P, T> body = body_at<Family::bsim4>(c.body, vbs);
-    const ThresholdAndSwing<T> threshold = threshold_at<Family::bsim4>(c.threshold, body, vds);
+    Body<P, T> body = body_at<Family::bsim4>(c.body, vbs);
+    ThresholdAndSwing<T> threshold = threshold_at<Family::bsim4>(c.threshold, body, vds);
     out.vth = with_pocket_barrier(c.pocket, threshold, vds);
     Transport<T> t = transport_at<Family::bsim4>(c, body, vgs, threshold.swing, out);
-    const Pinch<T> pinch = pinch_off(c.saturation, t);
+    Pinch<T> pinch = pinch_off(c.saturation, t);
     out.per_vb = pinch.per_vb;
     out.vdsat = pinch.vdsat;
     out.vdseff = effective_drain_voltage(c.saturation, pinch.vdsat, vds);
@@ -154,11 +165,11 @@ template <Real P, Holds<P> T>
 template <Real P, Holds<P> T>
 [[nodiscard]] Channel<T> bsim3_channel(const ChannelModel<P>& c, const T& vgs, const T& vds, const T& vbs) {
     Channel<T> out;
-    const Body<P, T> body = body_at<Family::bsim3>(c.body, vbs);
-    const ThresholdAndSwing<T> threshold = threshold_at<Family::bsim3>(c.threshold, body, vds);
+    Body<P, T> body = body_at<Family::bsim3>(c.body, vbs);
+    ThresholdAndSwing<T> threshold = threshold_at<Family::bsim3>(c.threshold, body, vds);
     out.vth = threshold.vth;
-    const Transport<T> t = transport_at<Family::bsim3>(c, body, vgs, threshold.swing, out);
-    const Pinch<T> pinch = pinch_off(c.saturation, t);
+    Transport<T> t = transport_at<Family::bsim3>(c, body, vgs, threshold.swing, out);
+    Pinch<T> pinch = pinch_off(c.saturation, t);
     out.per_vb = pinch.per_vb;
     out.vdsat = pinch.vdsat;
     out.vdseff = effective_drain_voltage(c.saturation, pinch.vdsat, vds);

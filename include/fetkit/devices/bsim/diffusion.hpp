@@ -56,8 +56,11 @@ template <Real P, class Schema>
     if (mode < 9) {
         end = (source ? source_ends : drain_ends)[static_cast<std::size_t>(mode)];
         const bool outermost = source != (card.option("min") == 1);
-        const Primal<P> half = 0.5 * floor(primal(fingers));
-        at_ends = select(floor(half) != half, 1.0, outermost ? 2.0 : 0.0);
+        at_ends = 1.0;
+        if (any(primal(fingers) >= 2.0)) {
+            const Primal<P> half = 0.5 * floor(primal(fingers));
+            at_ends = select(floor(half) != half, 1.0, outermost ? 2.0 : 0.0);
+        }
     }
     return {end,
             at_ends,

@@ -136,7 +136,7 @@ template <Real P, Holds<P> T>
         const T per_overdrive = 1.0 / (channel.vgsteff + 1e-20);
         decay *= square(per_overdrive) * (1.0 - 0.5 * channel.vdseff * per_overdrive);
     }
-    const auto shares = end_shares(isolate<P>(decay));
+    auto shares = end_shares(isolate<P>(decay));
     return {total * rejoin(shares.source, decay), total * rejoin(shares.drain, decay)};
 }
 
@@ -149,17 +149,21 @@ template <Real P, Holds<P> T>
                                                        [&](const auto& v) { return depletion_voltage(c, v); });
     GateCurrents<T> out;
     if (c.to_channel) {
-        const EndShares<T> ends = channel_tunnelling(c, channel, oxide_voltage);
+        EndShares<T> ends = channel_tunnelling(c, channel, oxide_voltage);
         out.to_source_end = ends.source;
         out.to_drain_end = ends.drain;
     }
     if (c.to_body) {
-        const auto accumulated =
-            supply_at(c.accumulation_supply, below_flat_band) * transparency(c.accumulation, accumulation);
-        const T inverted = along<P>(oxide_voltage, [&](const auto& v) {
+        T conductance = along<P>(oxide_voltage, [&](const auto& v) {
             return supply_at(c.inversion_supply, v - c.valence_gap) * transparency(c.inversion, v);
         });
-        out.to_body = vgb * (rejoin(accumulated, vgb) + inverted);
+        // Well above the flat band nothing accumulates; BSIM's floor there is 2e-15 of the supply's width.
+        const auto supplied = primal(below_flat_band) * primal(c.accumulation_supply.inverse_width) > -exponent_limit;
+        if (any(supplied)) {
+            const auto supply = select(supplied, supply_at(c.accumulation_supply, below_flat_band), 0.0);
+            conductance += rejoin(supply * transparency(c.accumulation, accumulation), vgb);
+        }
+        out.to_body = vgb * conductance;
     }
     return out;
 }

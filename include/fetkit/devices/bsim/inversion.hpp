@@ -17,18 +17,27 @@ namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
 template <Real P>
 struct Inversion {
-    P thermal_voltage;    ///< kT/q [V]
-    P moderate;           ///< Shapes moderate inversion, from 0 to 1; it is 1/2 in BSIM3.
-    P offset;             ///< Of weak inversion [V].
-    P capacitance_ratio;  ///< Of the oxide to the depletion layer.
+    P thermal_voltage;      ///< kT/q [V]
+    P per_thermal_voltage;  ///< [1/V]
+    P moderate;             ///< Shapes moderate inversion, from 0 to 1; it is 1/2 in BSIM3.
+    P offset;               ///< Of weak inversion [V].
+    P capacitance_ratio;    ///< Of the oxide to the depletion layer.
 };
+
+/// A pack's atan goes lane by lane, and minv is seldom varied.
+template <Real P>
+[[nodiscard]] P arctangent(const P& x) {
+    const double first = lane(x, 0);
+    return is_active(P(x - first)) ? P(atan(x)) : P(atan(first));
+}
 
 template <Real P, class Schema>
 [[nodiscard]] Inversion<P> prepare_inversion(const Card<P, Schema>& card, const Values<P>& v, const P& temperature) {
-    Inversion<P> c{volts_per_kelvin * temperature, 0.5, v.voff,
+    const P thermal_voltage = volts_per_kelvin * temperature;
+    Inversion<P> c{thermal_voltage, 1.0 / thermal_voltage, 0.5, v.voff,
                    v.stack.cox * v.stack.depletion_depth / silicon_permittivity};
     if constexpr (family_of<Schema> == Family::bsim4) {
-        if (is_active(v.minv)) c.moderate += atan(v.minv) * std::numbers::inv_pi;
+        if (is_active(v.minv)) c.moderate += arctangent(v.minv) * std::numbers::inv_pi;
         c.offset += card["voffl"] / card.size.leff;
     }
     return c;
@@ -37,7 +46,7 @@ template <Real P, class Schema>
 /// Vgsteff [V]: the overdrive Vgs - Vth well above threshold, and exponential in it below. Always positive.
 template <Real P, Holds<P> T>
 [[nodiscard]] T effective_overdrive(const Inversion<P>& c, const T& overdrive, const T& swing) {
-    const T per_swing_voltage = (1.0 / c.thermal_voltage) / swing;
+    const T per_swing_voltage = c.per_thermal_voltage / swing;
     const T strong = along<P>(overdrive * per_swing_voltage,
                               [&](const auto& x) { return c.thermal_voltage * bounded_softplus(c.moderate * x); });
     const T weak = along<P>((c.offset - (1.0 - c.moderate) * overdrive) * per_swing_voltage,

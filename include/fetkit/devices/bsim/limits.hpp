@@ -30,7 +30,15 @@ template <Real T, Real P>
 /// ln(1 + exp(x)), which BSIM stops from falling to zero.
 template <Real T>
 [[nodiscard]] T bounded_softplus(const T& x) {
-    return softplus(T(max(x, -exponent_limit)));
+    const auto linear = primal(x) > exponent_limit;
+    if (all(linear)) return x;
+    const T growth = bounded_exp(x);
+    // Three terms of the series are exact where the sum with 1 would round, and whole packs often need no logarithm.
+    const auto small = primal(x) < -12.0;
+    const auto series = [&]() -> T { return growth * (1.0 - growth * (0.5 - growth * (1.0 / 3.0))); };
+    if (all(small)) return series();
+    const T middle = log(1.0 + growth);
+    return any(small || linear) ? select(small, series(), select(linear, x, middle)) : middle;
 }
 
 /// x down to the knee; below it a hyperbola with the same slope that tends to `limit`.

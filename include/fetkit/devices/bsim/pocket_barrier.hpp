@@ -41,7 +41,10 @@ template <Real P, Holds<P> T>
                    return c.thermal_voltage * log(1.0 + c.length_ratio * (1.0 + exp(-c.decay * v)));
                });
     }
-    if (c.has_step) vth -= along<P>(vds, [&](const auto& v) { return c.step * tanh(c.step_rate * v); });
+    if (c.has_step) {  // step tanh(step_rate vds)
+        vth -= along<P>(
+            vds, [&](const auto& v) { return c.step - 2.0 * c.step / (1.0 + bounded_exp(2.0 * c.step_rate * v)); });
+    }
     return vth;
 }
 

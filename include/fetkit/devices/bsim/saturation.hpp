@@ -23,12 +23,13 @@ struct Saturation {
 
 template <Real P, class Schema>
 [[nodiscard]] Saturation<P> prepare_saturation(const Card<P, Schema>& card, const Values<P>& v) {
+    constexpr double least_delta = 1e-14;  // [V] Keeps a root's argument positive through rounding.
     const P a1 = card["a1"];
     const P a2 = card["a2"];
     return {2.0 * v.vsat * card.size.leff / v.u0,
             2.0 * v.vsat,
             v.vsat * v.stack.cox,
-            v.delta,
+            v.delta + least_delta,
             a1,
             a2,
             1.0 / a2 - 1.0,
@@ -72,17 +73,18 @@ struct Pinch {
 /// smaller root of a quadratic, taken in the form that stays exact when the square term vanishes.
 template <Real P, Holds<P> T>
 [[nodiscard]] Pinch<T> pinch_off(const Saturation<P>& c, const Transport<T>& t) {
-    const T per_vb = t.abulk * t.per_drive;
-    const T degeneration = c.vsat_cox * t.width * t.rds;
-    const T loading = t.abulk * degeneration;
+    Pinch<T> out;
+    out.per_vb = t.abulk * t.per_drive;
+    out.degeneration = c.vsat_cox * t.width * t.rds;
+    const T loading = t.abulk * out.degeneration;
     const T shortfall = velocity_shortfall(c, t.vgsteff);
     const T square_term = loading + shortfall;
-    const T divisor = 1.0 + square_term + shortfall;
-    const T constant_term = t.esat_l * per_vb + 2.0 * loading;
-    const T half_linear_term = 0.5 * (divisor + constant_term);
-    const T fraction =
-        constant_term / (half_linear_term + sqrt(square(half_linear_term) - square_term * constant_term));
-    return {per_vb, fraction, fraction / per_vb, degeneration, divisor};
+    out.divisor = 1.0 + square_term + shortfall;
+    const T constant_term = t.esat_l * out.per_vb + 2.0 * loading;
+    const T half_linear_term = 0.5 * (out.divisor + constant_term);
+    out.fraction = constant_term / (half_linear_term + sqrt(square(half_linear_term) - square_term * constant_term));
+    out.vdsat = out.fraction / out.per_vb;
+    return out;
 }
 
 /// Vdseff [V]: vds below vdsat and vdsat above. Exactly zero with vds.
@@ -90,7 +92,7 @@ template <Real P, Holds<P> T>
 [[nodiscard]] T effective_drain_voltage(const Saturation<P>& c, const T& vdsat, const T& vds) {
     const T mean = 0.5 * (vdsat + vds + c.delta);
     const T product = vdsat * vds;
-    return product / (mean + sqrt(max(square(mean) - product, tiny)));
+    return product / (mean + sqrt(square(mean) - product));
 }
 
 /// The Early voltage at vdsat [V], which keeps the output conductance continuous there.
