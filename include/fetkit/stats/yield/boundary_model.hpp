@@ -26,7 +26,7 @@ public:
         offered_ = own.size();
         own.append(centre_.point);
         const Vector reach = own.x.shifted(-centre_.x()).squared_norms();
-        Indices near = reach.lowest(256);
+        Indices near = reach.lowest(160 + std::max(own.x.rows(), 400 / own.x.rows()));
         std::erase_if(
             near, [&](Index i) { return reach[i] > 2.5 * real(own.x.rows()) + 16.0 || !std::isfinite(own.margin[i]); });
         own = own.pick(near);
@@ -41,22 +41,40 @@ public:
                            [&](Index i) { return plausible(i) || observed[i] > first.mean[i] - first.deviation[i]; })));
     }
 
-    [[nodiscard]] Prediction predict(const Matrix& points) const {
-        const Prediction departure = process_.predict(points.shifted(-centre_.x()));
-        const double doubt = 0.2 / real(process_.size());  // a few points can fit exactly by luck
-        return {centre_.tangent.clearances(points) + departure.mean, departure.deviation + doubt};
+    /// The probability that each point fails, with the process's deviations multiplied by `inflation`.
+    ///
+    /// Weights grow so fast towards the origin that the least doubt there would outweigh the whole failure rate. So
+    /// points inside the sphere through the design point pass, and so do those in front of its plane of which the
+    /// process knows nothing. The audit still checks them.
+    [[nodiscard]] Vector failure_probability(const Matrix& points, double inflation) const {
+        const Prediction margin = predict(points);
+        const Vector depths = -points.squared_norms().sqrt() + centre_.distance();
+        const Vector clearances = centre_.tangent.clearances(points);
+        return Vector::of(points.cols(), [&](Index i) {
+            const double deviation = inflation * margin.deviation[i];
+            double score = std::max(margin.mean[i] / deviation, (depths[i] - 0.3) / 0.1);
+            if (deviation > 1.0) score = std::max(score, 4.0 * clearances[i]);
+            return score > 6.0 ? 0.0 : score < -6.0 ? 1.0 : normal_cdf(-score);
+        });
     }
 
     /// The errors of prediction in standard deviations, for the points that test it.
     [[nodiscard]] Vector scores(const Samples& fresh) const {
         const Prediction prediction = predict(fresh.x);
-        const Vector errors = (margins(fresh) - prediction.mean) / prediction.deviation;
+
+        const Vector errors = (margins(fresh) - prediction.mean) / (prediction.deviation + 0.2 * bends(fresh));
         return errors.pick(where(fresh.size(), [&](Index i) {
             return std::isfinite(fresh.margin[i]) && !(masked_ && !fresh.fails(i) && errors[i] < 0.0);
         }));
     }
 
 private:
+    [[nodiscard]] Prediction predict(const Matrix& points) const {
+        const Prediction departure = process_.predict(points.shifted(-centre_.x()));
+        const double doubt = 0.2 / real(process_.size());  // a few points can fit exactly by luck
+        return {centre_.tangent.clearances(points) + departure.mean, departure.deviation + doubt};
+    }
+
     /// Departures from the plane beyond 3 sigma are compressed: their size says nothing about the boundary.
     [[nodiscard]] Vector margins(const Samples& points) const {
         const Vector clearances = centre_.tangent.clearances(points.x);
@@ -67,8 +85,21 @@ private:
         });
     }
 
+    /// The squared margin, as far as a bent margin can explain a point: bending changes no sign, and keeps the slope at
+    /// 0.
+    [[nodiscard]] Vector bends(const Samples& points) const {
+        const Vector observed = margins(points);
+        const Vector clearances = centre_.tangent.clearances(points.x);
+        return Vector::of(points.size(), [&](Index i) {
+            const bool plausible = observed[i] * clearances[i] > 0.0 &&
+                                   observed[i] < std::abs(clearances[i]) * (1.2 + std::abs(clearances[i]));
+            return plausible ? std::min({square(observed[i]), square(4.0 * clearances[i]), 16.0}) : 0.0;
+        });
+    }
+
     void fit(const Samples& points) {
-        process_.fit(points.x.shifted(-centre_.x()), margins(points) - centre_.tangent.clearances(points.x));
+        process_.fit(points.x.shifted(-centre_.x()), margins(points) - centre_.tangent.clearances(points.x),
+                     bends(points));
     }
 
     DesignPoint centre_;
@@ -88,21 +119,12 @@ public:
         for (Index k = 0; k < length(regions_); ++k) at(regions_, k).train(known.pick(at(members, k)));
     }
 
-    /// The probability that each point fails. Well inside the sphere through the design point it is 0, whatever the
-    /// process doubts: there the weights are so large that the least doubt would outweigh the whole failure rate.
     [[nodiscard]] Vector failure_probability(const Matrix& points) const {
         Vector probability(points.cols());
-        const Vector radii = points.squared_norms().sqrt();
         const std::vector<Indices> members = assign(points);
         for (Index k = 0; k < length(regions_); ++k) {
-            const Prediction margin = at(regions_, k).predict(points.pick(at(members, k)));
-            const double distance = at(regions_, k).centre().distance();
-            for (Index j = 0; j < margin.mean.size(); ++j) {
-                const Index i = at(at(members, k), j);
-                const double score =
-                    std::max(margin.mean[j] / (inflation_ * margin.deviation[j]), (distance - 0.3 - radii[i]) / 0.1);
-                probability[i] = score > 6.0 ? 0.0 : score < -6.0 ? 1.0 : normal_cdf(-score);
-            }
+            const Vector own = at(regions_, k).failure_probability(points.pick(at(members, k)), inflation_);
+            for (Index j = 0; j < own.size(); ++j) probability[at(at(members, k), j)] = own[j];
         }
         return probability;
     }

@@ -100,7 +100,7 @@ private:
             if (old.tangent.normal.dot(plane.normal) > 0.8) return end(Outcome::known);
         }
         start_ = here_;
-        target_ = std::min(1.1 * plane.clearance(here()) + 0.1, 8.0) * plane.normal;
+        target_ = std::min(1.1 * plane.clearance(here()) + 0.1, 6.0) * plane.normal;
         fraction_ = 1.0;
         tries_ = 0;
         ask(Phase::reach, here() + target_);

@@ -42,28 +42,28 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
     return most > 1.5 * least;
 }
 
-/// Descends from the origin, then from the design's failures and near misses. Explores again while the regions found
-/// suggest that there are more. Returns the design's points.
-inline Samples explore(Run& run, RegionSearch& search) {
+/// Descends from the worst of the `plain` samples, then from the design's failures and near misses. Explores again
+/// while the regions found suggest that there are more. Returns the design's points.
+inline Samples explore(Run& run, RegionSearch& search, const Samples& plain) {
     const Index dimension = run.dimension();
     const Index pairs = std::min({9 * dimension + 4, 56 + 3 * dimension, Index{150}, 1 + run.remaining() / 8});
-    search.investigate(search.origin(), 1);
+    search.investigate(plain.pick(plain.margin.lowest(1)), 1);  // not the origin: mirror regions meet there in a kink
     Samples all;
     for (int round = 0; round < 6; ++round) {
         const Index known_before = run.centres.cols();
-        const double beta = search.found().empty() ? 5.0 + round : std::min(search.nearest_distance(), 8.0);
+        const double beta = search.found().empty() ? 5.0 + round % 3 : std::min(search.nearest_distance(), 8.0);
         const Samples design = run.evaluate(exploring_design(dimension, pairs, beta, run.draws));
         all.append(design);
         search.investigate(design.failing(), 5);
-        const Samples passing = design.pick(where(design.size(), [&](Index i) { return !design.fails(i); }));
-        search.investigate(passing.pick(passing.margin.lowest(2 + pairs / 8)), 2);
+        search.investigate(design.passing(), 2, 8);
 
         const Index known = run.centres.cols();
         const bool came_nearer = search.nearest_distance() < 0.7 * beta;
         const bool hiding = dimension > 3 && slopes_differ(search.found()) && (round == 0 || known > known_before);
         const bool many = known - known_before >= 2 && known >= 3 && known * 8 > pairs;
         const bool nothing_yet = known == 0 && search.loose().size() == 0 && round == 0;
-        if (!(came_nearer || hiding || many || nothing_yet) || run.remaining() < 12 * pairs) break;
+        const bool brief = run.calls() + 2 * pairs < 230;  // in few dimensions, looking again costs little
+        if (!(came_nearer || hiding || many || nothing_yet || brief) || run.remaining() < 12 * pairs) break;
     }
     return all;
 }

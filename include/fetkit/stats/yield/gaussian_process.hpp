@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <fetkit/numeric/math.hpp>
+#include <fetkit/stats/evaluator.hpp>
 #include <fetkit/stats/yield/linear_algebra.hpp>
 #include <optional>
 #include <utility>
@@ -18,34 +20,40 @@ struct Prediction {
 
 /// The kernel is a sum: constant, linear, any quadratic form, the squared distance alone (which a few points pin down
 /// in any dimension), Matern 5/2 for the rest, and noise. Its weights maximise the marginal likelihood.
+///
+/// Only the margin's zero matters, so the data may also be bent by a function of the margin itself, as those of a delay
+/// or a leakage are. That part is fitted with the rest and left out of predictions.
 class GaussianProcess {
 public:
     [[nodiscard]] Index size() const { return points_.cols(); }
 
-    /// Refits, starting from the last fit's weights.
-    void fit(const Matrix& points, const Vector& values) {
-        const int sweeps = size() == 0 ? 3 : 1;
+    /// `bends` are the shape of that function at each point. The kernel's weights are tuned again whenever the data
+    /// have grown by a fifth.
+    void fit(const Matrix& points, const Vector& departures, const Vector& bends) {
         points_ = points;
-        values_ = values;
+        values_ = departures;
+        bends_ = bends;
         norms_ = points_.squared_norms();
         const Matrix products = dots(points_, points_);
-        Matrix smooth = matern(products, norms_);
-        double best = factorise(products, smooth);
-        for (int sweep = 0; sweep < sweeps; ++sweep) {
-            for (std::size_t k = 0; k < settings_.size(); ++k) best = improve(k, best, products, smooth);
+        double best = factorise(products);
+        if (5 * size() > 6 * tuned_size_) {
+            for (int sweep = tuned_size_ == 0 ? 0 : 1; sweep < 2; ++sweep) {
+                for (std::size_t k = 0; k < settings_.size(); ++k) best = improve(k, best, products);
+            }
+            tuned_size_ = size();
+            best = factorise(products);
         }
         // Rounding can defeat a nearly singular kernel; more noise always cures that.
-        while (factorise(products, smooth) == -infinity) settings_[noise] *= stride[noise];
+        for (; best == -infinity; best = factorise(products)) settings_[noise] *= stride[noise];
     }
 
     [[nodiscard]] Prediction predict(const Matrix& points) const {
         Prediction prediction;
-        constexpr Index block = 128;  // stays in cache
+        constexpr Index block = 96;  // stays in cache
         for (Index first = 0; first < points.cols(); first += block) {
             const Matrix part = points.slice(first, std::min(block, points.cols() - first));
-            const Matrix products = dots(points_, part);
             const Vector norms = part.squared_norms();
-            const Matrix cross = solve_lower(factor_, kernel(products, matern(products, norms), norms));
+            const Matrix cross = solve_lower(factor_, kernel(dots(points_, part), norms));
             const Vector reach = norms / real(points.rows());
             const Vector prior = reach * ((settings_[quadratic] + settings_[radial]) * reach + settings_[linear]) +
                                  (2.0 + settings_[noise]);
@@ -57,61 +65,57 @@ public:
 
 private:
     // Weights relative to the Matern term's, and its length in units of sqrt(dimension).
-    enum Setting : std::size_t { length_scale, linear, quadratic, radial, noise };
-    static constexpr std::array<double, 5> least{0.1, 1e-2, 1e-3, 1e-3, 1e-7};
-    static constexpr std::array<double, 5> most{4.0, 1e4, 1e4, 1e4, 1.0};
-    static constexpr std::array<double, 5> stride{1.7, 10.0, 10.0, 10.0, 30.0};
+    enum Setting : std::size_t { bend, length_scale, quadratic, radial, linear, noise };
+    static constexpr std::array<double, 6> least{1e-7, 0.1, 1e-3, 1e-3, 1e-2, 1e-7};
+    static constexpr std::array<double, 6> most{1e4, 4.0, 1e4, 1e4, 1e4, 1.0};
+    static constexpr std::array<double, 6> stride{20.0, 1.7, 10.0, 10.0, 10.0, 30.0};
 
     /// Moves one setting by whole strides for as long as the likelihood rises.
-    double improve(std::size_t k, double best, const Matrix& products, Matrix& smooth) {
+    double improve(std::size_t k, double best, const Matrix& products) {
+        const double start = settings_[k];
         for (const double factor : {stride[k], 1.0 / stride[k]}) {
-            const double start = settings_[k];
             while (settings_[k] * factor >= least[k] && settings_[k] * factor <= most[k]) {
-                const double before = settings_[k];
-                settings_[k] *= factor;
-                const Matrix trial = k == length_scale ? matern(products, norms_) : smooth;
-                const double likelihood = factorise(products, trial);
+                const double before = std::exchange(settings_[k], settings_[k] * factor);
+                const double likelihood = factorise(products);
                 if (!(likelihood > best + 0.3)) {
                     settings_[k] = before;
                     break;
                 }
                 best = likelihood;
-                smooth = trial;
             }
             if (settings_[k] != start) break;
         }
         return best;
     }
 
-    [[nodiscard]] Matrix matern(const Matrix& products, const Vector& norms) const {
-        const double rate = 5.0 / (real(points_.rows()) * settings_[length_scale] * settings_[length_scale]);
-        Matrix squares(products.rows(), products.cols());
-        for (Index j = 0; j < squares.cols(); ++j) {
-            for (Index i = 0; i < squares.rows(); ++i) {
-                squares(i, j) = std::clamp(rate * (norms_[i] + norms[j] - 2.0 * products(i, j)), 1e-30, 3600.0);
-            }
-        }
-        const Vector r = squares.entries().sqrt();
-        return {(r + squares.entries() / 3.0 + 1.0) * (-r).exp(), squares.rows(), squares.cols()};
-    }
-
-    [[nodiscard]] Matrix kernel(const Matrix& products, Matrix sum, const Vector& norms) const {
+    /// Covariances of the training points (rows) with others, from their dot products and the others' squared norms.
+    [[nodiscard]] Matrix kernel(Matrix products, const Vector& norms) const {
         const double unit = 1.0 / real(points_.rows());
-        const double first = settings_[linear] * unit;
-        const double second = settings_[quadratic] * unit * unit;
-        for (Index j = 0; j < sum.cols(); ++j) {
-            const double isotropic = settings_[radial] * unit * unit * norms[j];
-            for (Index i = 0; i < sum.rows(); ++i) {
-                sum(i, j) += 1.0 + products(i, j) * (first + second * products(i, j)) + isotropic * norms_[i];
+        const double rate = 5.0 * unit / square(settings_[length_scale]);
+        const auto rows = static_cast<std::size_t>(size());
+        const Batch<double> table{products.data(), rows, static_cast<std::size_t>(norms.size())};
+        for (std::size_t i = 0; i < rows; i += Pack::size) {
+            const Pack own = Batch<const double>{norms_.begin(), rows, 1}.load(i, 0);
+            for (std::size_t j = 0; j < table.columns; ++j) {
+                const double other = norms[static_cast<Index>(j)];
+                const Pack product = table.load(i, j);
+                const Pack r = sqrt(clamp(rate * (own + other - 2.0 * product), Pack(0.0), Pack(3600.0)));
+                const Pack matern = (1.0 + r * (1.0 + r * (1.0 / 3.0))) * exp(-r);
+                const Pack form = product * (settings_[linear] * unit + settings_[quadratic] * unit * unit * product);
+                table.store(i, j, 1.0 + matern + form + settings_[radial] * unit * unit * other * own);
             }
         }
-        return sum;
+        return products;
     }
 
     /// Conditions on the data, and returns the log likelihood with the overall variance at its best value.
-    double factorise(const Matrix& products, const Matrix& smooth) {
-        Matrix covariance = kernel(products, smooth, norms_);
-        for (Index i = 0; i < size(); ++i) covariance(i, i) += 1e-12 * covariance(i, i) + settings_[noise];
+    double factorise(const Matrix& products) {
+        Matrix covariance = kernel(products, norms_);
+        for (Index j = 0; j < size(); ++j) {
+            const double own_bend = settings_[bend] * bends_[j];
+            for (Index i = j; i < size(); ++i) covariance(i, j) += own_bend * bends_[i];
+            covariance(j, j) += 1e-12 * covariance(j, j) + settings_[noise] + 0.1 * own_bend * square(bends_[j]);
+        }
         std::optional<Matrix> factor = cholesky(covariance);
         if (!factor) return -infinity;
         factor_ = std::move(*factor);
@@ -121,9 +125,11 @@ private:
         return -0.5 * real(size()) * std::log(variance_) - log_pivots.sum();
     }
 
-    std::array<double, 5> settings_{1.5, 0.1, 0.1, 0.1, 1e-5};
+    std::array<double, 6> settings_{1e-3, 1.5, 0.1, 0.1, 0.1, 1e-5};
+    Index tuned_size_ = 0;
     Matrix points_;
     Vector values_;
+    Vector bends_;
     Vector norms_;
     Matrix factor_;
     Vector whitened_;

@@ -11,10 +11,8 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
-[[nodiscard]] inline Eigen::MatrixXd to_eigen(const Matrix& matrix) {
-    Eigen::MatrixXd copy(matrix.rows(), matrix.cols());
-    std::copy_n(matrix.data(), copy.size(), copy.data());
-    return copy;
+[[nodiscard]] inline Eigen::Map<const Eigen::MatrixXd> to_eigen(const Matrix& matrix) {
+    return {matrix.data(), matrix.rows(), matrix.cols()};
 }
 
 [[nodiscard]] inline Matrix from_eigen(const Eigen::MatrixXd& matrix) {
@@ -23,10 +21,10 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 
 /// Entry (i, j) is the dot product of a's column i and b's column j.
 [[nodiscard]] inline Matrix dots(const Matrix& a, const Matrix& b) {
-    if (a.cols() == 0 || b.cols() == 0) return {a.cols(), b.cols()};
-    Eigen::MatrixXd product(a.cols(), b.cols());
-    product.noalias() = to_eigen(a.transposed()) * to_eigen(b);
-    return from_eigen(product);
+    Matrix product(a.cols(), b.cols());
+    if (a.cols() == 0 || b.cols() == 0) return product;
+    Eigen::Map<Eigen::MatrixXd>(product.data(), a.cols(), b.cols()).noalias() += to_eigen(a).transpose() * to_eigen(b);
+    return product;
 }
 
 /// Entry (i, j) is the squared distance from a's column i to b's column j.
@@ -57,17 +55,16 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 
 /// L with L L' = `matrix`, in the lower triangle; nothing if the matrix is not positive definite.
 [[nodiscard]] inline std::optional<Matrix> cholesky(const Matrix& matrix) {
-    const Eigen::LLT<Eigen::MatrixXd> factors(to_eigen(matrix));
+    const Eigen::LLT<Eigen::MatrixXd> factors{Eigen::MatrixXd(to_eigen(matrix))};
     if (factors.info() != Eigen::Success) return std::nullopt;
     return from_eigen(factors.matrixLLT());
 }
 
 /// L^-1 B for a lower triangle L.
-[[nodiscard]] inline Matrix solve_lower(const Matrix& lower, const Matrix& right_sides) {
-    Eigen::MatrixXd solution = to_eigen(right_sides);
-    const Eigen::MatrixXd triangle = to_eigen(lower);
-    triangle.triangularView<Eigen::Lower>().solveInPlace(solution);
-    return from_eigen(solution);
+[[nodiscard]] inline Matrix solve_lower(const Matrix& lower, Matrix right_sides) {
+    Eigen::Map<Eigen::MatrixXd> solution(right_sides.data(), right_sides.rows(), right_sides.cols());
+    to_eigen(lower).triangularView<Eigen::Lower>().solveInPlace(solution);
+    return right_sides;
 }
 
 struct Spectrum {
@@ -76,7 +73,7 @@ struct Spectrum {
 };
 
 [[nodiscard]] inline Spectrum symmetric_spectrum(const Matrix& matrix) {
-    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(to_eigen(matrix));
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver{Eigen::MatrixXd(to_eigen(matrix))};
     return {Vector(solver.eigenvalues().data(), matrix.rows()), from_eigen(solver.eigenvectors())};
 }
 

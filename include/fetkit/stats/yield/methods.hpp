@@ -58,7 +58,7 @@ inline YieldStatus run_method(Run& run, YieldMethod method) {
 /// The surrogate if calls are costly or few; the mixture if that fails or was not needed; subset simulation last.
 inline YieldStatus run_automatically(Run& run) {
     std::string& choice = run.result.choice;
-    if (run.costly() || run.remaining() < 5000) {
+    if (run.frugal()) {
         choice = run.costly() ? "surrogate, as the evaluator is declared costly" : "surrogate, as the budget is small";
         const YieldStatus status = run_method(run, YieldMethod::surrogate);
         if (status == YieldStatus::converged || run.remaining() < 500) return status;

@@ -39,7 +39,7 @@ public:
 
     YieldStatus estimate() {
         if (real(length(plain_.failures())) >= 0.1 * real(plain_.size())) {
-            search_.investigate(distinct(plain_.failing(), 64), run_->costly() ? 1 : 8);
+            search_.investigate(distinct(plain_.failing(), 64), run_->frugal() ? 1 : 8);
             finish_if_common(*run_, plain_, 0.1);
             return YieldStatus::converged;
         }
@@ -47,6 +47,7 @@ public:
         if (seeds.size() == 0) return YieldStatus::no_failure_found;
         const Index patience = std::max<Index>(scaled(24), scaled(400) / run_->dimension());
         search_.investigate(seeds, std::min(patience, run_->remaining() / (40 * run_->dimension())));
+        if (run_->remaining() > 400 * run_->dimension()) search_.investigate(near_misses_, scaled(12), scaled(250));
         add_chain_anchors(seeds);
         return adapt_and_sample();
     }
@@ -60,11 +61,14 @@ private:
 
     [[nodiscard]] Samples seeds_at(double scale, double count, double least_probability) {
         const Matrix points = run_->draws.normals(run_->dimension(), scaled(count)) * scale;
-        return seeds_from(run_->evaluate(points), scale, least_probability);
+        const Samples population = run_->evaluate(points);
+        if (near_misses_.size() < scaled(2500)) near_misses_.append(population.passing());
+        return seeds_from(population, scale, least_probability);
     }
 
     [[nodiscard]] Samples find_seeds() {
-        Samples seeds = seeds_from(plain_, 1.0, 1e-12);
+        Samples seeds = distinct(run_->witnesses, scaled(100));  // from a method that was tried first
+        seeds.append(seeds_from(plain_, 1.0, 1e-12));
         seeds.append(seeds_at(2.0, 1200, 0.05));
         seeds.append(seeds_at(3.0, 1500, 0.5));
         seeds.append(seeds_at(4.5, 600, 0.5));
@@ -139,6 +143,7 @@ private:
                 return pilot.converge() ? verdict(pilot.tally()) : YieldStatus::budget_spent;
             if ((sound && settled && round > 0) || last_chance) {
                 ImportanceSampler sampler(*run_, proposal);
+                if (sound) sampler.expect_variance(variance);
                 const Index planned = std::max(needed + needed / 5, scaled(2500));
                 sampler.draw(std::min(planned, run_->remaining()));
                 const bool met = sampler.converge(last_chance ? count_of(infinity) : 4 * planned);
@@ -160,6 +165,7 @@ private:
     double effort_;  // scales every stage down for a small budget
     Samples plain_;
     RegionSearch search_;
+    Samples near_misses_;  // wide samples that pass: an island may show in their margins alone
     Matrix extra_anchors_;
     WeightedPoints archive_;
 };

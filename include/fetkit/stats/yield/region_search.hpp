@@ -24,6 +24,9 @@ public:
     [[nodiscard]] const Samples& origin() const { return origin_; }
     [[nodiscard]] const std::vector<DesignPoint>& found() const { return found_; }
 
+    /// The points that the descents met, in few dimensions: good training data near the design points.
+    [[nodiscard]] Samples take_trail() { return std::exchange(trail_, {}); }
+
     /// Failing points that no design point accounts for.
     [[nodiscard]] const Samples& loose() const { return loose_; }
 
@@ -49,19 +52,21 @@ public:
     }
 
     /// Explains or follows the seeds, the most suspicious first, until `patience` descents in a row find nothing new.
-    void investigate(const Samples& seeds, Index patience) {
+    /// At most about `most_tests` slopes are tested.
+    void investigate(const Samples& seeds, Index patience, Index most_tests = count_of(infinity)) {
         if (origin_.fails(0)) return loose_.append(seeds.failing());  // every ray starts in failure
         std::vector<Suspect> suspects;
         for (Index i = 0; i < seeds.size(); ++i) suspects.push_back({.seed = i});
-        const Index abreast = std::clamp<Index>((run_->costly() ? 4 : 64) / run_->dimension(), 1, 8);
+        const Index abreast = std::clamp<Index>((run_->frugal() ? 4 : 64) / run_->dimension(), 1, 8);
         for (Index fruitless = 0; fruitless < patience;) {
             rank(suspects, seeds);
+            if (most_tests <= 0) std::erase_if(suspects, [](const Suspect& suspect) { return suspect.needs_test; });
             if (suspects.empty()) break;
             if (suspects.front().needs_test) {
-                test_slopes(suspects, seeds);
+                most_tests -= test_slopes(suspects, seeds);
                 continue;
             }
-            const Index strikes = suspects.front().suspicion < 1.0 && run_->costly() ? 3 : 1;
+            const Index strikes = suspects.front().suspicion < 1.0 && run_->frugal() ? 3 : 1;
             Indices starts;
             while (length(starts) < abreast && !suspects.empty() && !suspects.front().needs_test) {
                 starts.push_back(suspects.front().seed);
@@ -107,7 +112,9 @@ private:
         }
         if (suspect.region == before) return;
         const Plane& plane = at(found_, suspect.region).tangent;
-        const double surprise = std::abs(plane.clearance(x) - margin / plane.slope);  // [sigma]
+        // A passing point is of interest only if it is nearer to failing than predicted, and by a good part.
+        const double shortfall = plane.clearance(x) - margin / plane.slope;  // [sigma]
+        const double surprise = margin < 0.0 ? std::abs(shortfall) : shortfall / (0.5 + margin / plane.slope);
         suspect.needs_test = std::isfinite(margin);
         if (std::isfinite(margin)) {
             suspect.suspicion = surprise < 0.5 ? 0.0 : 1.0 + surprise / (1.0 + surprise);
@@ -129,10 +136,20 @@ private:
         suspects = open;
     }
 
-    void test_slopes(std::vector<Suspect>& suspects, const Samples& seeds) {
+    /// A slope can match by chance. A failure stays doubtful if its ray seems to meet the boundary clear of every
+    /// known plane and near enough to carry weight.
+    [[nodiscard]] double doubt_by_distance(const Samples& seeds, Index i) const {
+        if (!seeds.fails(i)) return 0.0;
+        const Vector crossing = origin_.margin[0] / (origin_.margin[0] - seeds.margin[i]) * seeds.x.col(i);
+        const double excess = crossing.squared_norm() - nearest_distance() * nearest_distance();
+        return least_clearance(found_, crossing) > 1.0 && excess < real(crossing.size()) + 6.0 ? 0.9 : 0.0;
+    }
+
+    /// Tests the first few untested suspects, and returns how many.
+    Index test_slopes(std::vector<Suspect>& suspects, const Samples& seeds) {
         constexpr double step = 0.3;
         Indices tested = where(length(suspects), [&](Index i) { return at(suspects, i).needs_test; });
-        tested.resize(std::min<std::size_t>(tested.size(), run_->costly() ? 4 : 64));
+        tested.resize(std::min<std::size_t>(tested.size(), run_->frugal() ? 4 : 64));
         Matrix points(run_->dimension(), length(tested));
         for (Index i = 0; i < points.cols(); ++i) {
             const Suspect& suspect = at(suspects, at(tested, i));
@@ -148,15 +165,16 @@ private:
             if (ratio < 0.25 && !behind_known(seeds.x.col(suspect.seed))) {
                 suspect.suspicion += 1.0;
             } else {
-                suspect.suspicion = mismatch < 0.35 ? 0.0 : 0.99 * mismatch;
+                suspect.suspicion = mismatch < 0.35 ? doubt_by_distance(seeds, suspect.seed) : 0.99 * mismatch;
             }
         }
+        return points.cols();
     }
 
     /// Runs a descent from each start, in shared batches. True if one finds a new region that matters.
     bool follow(const Samples& starts) {
-        const bool costly = run_->costly();
-        const DescentRule rule{origin_.margin[0], costly ? 0.1 : 0.05, costly ? 0.02 : 0.004};
+        const bool frugal = run_->frugal();
+        const DescentRule rule{origin_.margin[0], frugal ? 0.1 : 0.05, frugal ? 0.02 : 0.004};
         std::vector<Descent> descents;
         for (Index i = 0; i < starts.size(); ++i) descents.emplace_back(starts.slice(i, 1), rule, found_);
         bool fruitful = false;
@@ -164,6 +182,7 @@ private:
             Matrix points;
             for (const Descent& descent : descents) points.append(descent.request());
             const Samples answers = run_->evaluate(points);
+            if (frugal && run_->dimension() <= 12) trail_.append(answers);
             Index first = 0;
             for (Descent& descent : descents) {
                 const Index count = descent.request().cols();
@@ -215,6 +234,7 @@ private:
     Samples origin_;
     std::vector<DesignPoint> found_;
     Samples loose_;
+    Samples trail_;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -82,7 +82,8 @@ inline void conclude(Run& run, YieldStatus status) {
                      (has_estimate ? "before the target c.o.v. was met" : "during the search for failures"),
                  "raise the budget");
     }
-    if (result.status != YieldStatus::converged && result.largest_weight_share > 0.1 && result.pareto_k > 0.7) {
+    const bool heavy_tail = status != YieldStatus::converged && result.pareto_k > 0.7;
+    if (heavy_tail || (status == YieldStatus::unreliable && result.warnings.empty())) {
         run.warn("a few samples carry the estimate (Pareto k = " + format_number(result.pareto_k, 2) +
                      "), so the interval may be too narrow",
                  "raise the budget, or compare with the method 'subset'");

@@ -19,6 +19,9 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 
 inline constexpr double z_95 = 1.959963984540054;
 
+/// Fewer calls than this are spent as if each were costly.
+inline constexpr std::size_t small_budget = 5000;
+
 /// Thrown out of a method when the budget is spent or the caller cancels; never leaves the library.
 struct Interrupted {
     YieldStatus reason;
@@ -47,6 +50,9 @@ public:
     [[nodiscard]] Index dimension() const { return length(pool_.evaluator().variables); }
     [[nodiscard]] Index output_count() const { return length(pool_.evaluator().outputs); }
     [[nodiscard]] bool costly() const { return pool_.evaluator().cost == Cost::costly; }
+    [[nodiscard]] bool frugal() const {
+        return costly() || options.method == YieldMethod::surrogate || options.budget < small_budget;
+    }
     [[nodiscard]] Index calls() const { return static_cast<Index>(result.calls); }
     [[nodiscard]] Index remaining() const { return count_of(static_cast<double>(options.budget - result.calls)); }
 
@@ -58,7 +64,7 @@ public:
     /// Calls the evaluator on all threads and ranks. Throws Interrupted.
     [[nodiscard]] Samples evaluate(const Matrix& points) {
         if (points.cols() > remaining()) throw Interrupted{YieldStatus::budget_spent};
-        const Index grain = costly() ? 1 : 64;
+        const Index grain = costly() ? 1 : 32;
         const Index between_reports = costly() ? 256 : 16384;
         Matrix outputs(output_count(), points.cols());
         for (Index start = 0; start < points.cols(); start += between_reports) {

@@ -26,6 +26,10 @@ struct Samples {
     }
     [[nodiscard]] Samples failing() const { return pick(failures()); }
 
+    FETKIT_NOINLINE Samples passing() const {
+        return pick(where(size(), [this](Index i) { return !fails(i); }));
+    }
+
     /// The one nearest to the origin, or none if there are none.
     FETKIT_NOINLINE Samples nearest() const { return pick(x.squared_norms().lowest(1)); }
 

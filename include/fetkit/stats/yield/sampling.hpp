@@ -24,6 +24,10 @@ public:
 
     [[nodiscard]] const Tally& tally() const { return tally_; }
 
+    /// Takes the relative variance to be at least a pilot's. A run that has missed its large weights is low and looks
+    /// precise; a second opinion makes that rarer.
+    void expect_variance(double relative_variance) { least_variance_ = relative_variance; }
+
     /// Draws `count` more samples, publishing the estimate as it goes. Throws Interrupted.
     void draw(Index count) {
         while (count > 0) {
@@ -45,9 +49,10 @@ public:
     bool converge(Index most = count_of(infinity)) {
         // A handful of failures says nothing about their variance, unless all weigh the same.
         const Index least_failures = plain_ ? 10 : 30;
-        while (tally_.cov() > run_->options.target_cov || tally_.failures() < least_failures) {
+        while (cov() > run_->options.target_cov || tally_.failures() < least_failures) {
             if (tally_.samples() >= most) return false;
-            const Index missing = run_->samples_needed(tally_.relative_variance()) - tally_.samples();
+            const Index missing =
+                run_->samples_needed(std::max(least_variance_, tally_.relative_variance())) - tally_.samples();
             const Index smallest = std::max<Index>(32, tally_.samples() / 16);
             draw(std::clamp(missing, smallest, std::max(smallest, tally_.samples() / 2)));
         }
@@ -55,6 +60,10 @@ public:
     }
 
 private:
+    [[nodiscard]] double cov() const {
+        return std::max(tally_.cov(), std::sqrt(least_variance_ / real(tally_.samples())));
+    }
+
     /// Rounds grow with the work done, to keep many machines busy, but their failing points must fit in memory.
     [[nodiscard]] Index largest_round() const {
         if (run_->costly()) return 256;
@@ -120,7 +129,7 @@ private:
             const double half = z_95 * std::sqrt(pf * (1.0 - pf) * samples + 0.25 * prior) / (samples + prior);
             run_->publish(pf, tally_.cov(), centre - half, std::min(1.0, std::max(pf, centre + half)));
         } else {
-            run_->publish(pf, tally_.cov());
+            run_->publish(pf, cov());
         }
         run_->publish_causes(tally_);
         run_->publish_weights(tally_);
@@ -132,12 +141,13 @@ private:
     Proposal proposal_;
     Judge judge_;
     bool plain_ = false;
+    double least_variance_ = 0.0;
     Tally tally_;
 };
 
 inline YieldStatus plain_monte_carlo(Run& run) {
     ImportanceSampler sampler(run);
-    sampler.draw(run.costly() ? 64 : 1024);
+    sampler.draw(run.frugal() ? 64 : 1024);
     sampler.converge();
     return YieldStatus::converged;
 }

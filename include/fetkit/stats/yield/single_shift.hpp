@@ -30,7 +30,7 @@ inline YieldStatus sample_to_target(Run& run, const Proposal& proposal, const Im
     ImportanceSampler sampler(run, proposal, judge);
     sampler.draw(128);
     // A surrogate's verdicts cost no calls, so the budget alone would not end a hopeless run.
-    if (!sampler.converge(judge ? 20 * run.remaining() : count_of(infinity))) return YieldStatus::budget_spent;
+    if (!sampler.converge(judge ? run.samples_needed(1000.0) : count_of(infinity))) return YieldStatus::budget_spent;
     return sampler.tally().degenerate() ? YieldStatus::unreliable : YieldStatus::converged;
 }
 

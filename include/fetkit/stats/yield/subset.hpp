@@ -102,7 +102,7 @@ struct SubsetPass {
 /// between levels, and is too narrow.
 inline YieldStatus subset_simulation(Run& run) {
     constexpr Index least_passes = 12;
-    const Index size = std::clamp<Index>(run.remaining() / 1000, 20, 200) * 10;
+    const Index size = std::clamp<Index>(run.remaining() / 1000, 20, 100) * 10;
     Vector estimates;
     Tally causes;
     while (true) {
@@ -110,7 +110,7 @@ inline YieldStatus subset_simulation(Run& run) {
         estimates.append(Vector(1, pass.probability));
         const Index found = pass.failing.size();
         causes.add(size, pass.failing, Vector(found, pass.probability / real(std::max<Index>(found, 1))), run.draws);
-        if (causes.empty() && estimates.size() >= least_passes) return YieldStatus::no_failure_found;
+        if (causes.empty() && estimates.size() >= 3) return YieldStatus::no_failure_found;
         if (causes.empty() || estimates.size() < 2) continue;
 
         const double passes = real(estimates.size());

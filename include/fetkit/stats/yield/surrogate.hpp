@@ -25,7 +25,7 @@ public:
         }
         if (search_.origin().fails(0)) return give_up("the nominal point fails, so there is no boundary to descend to");
         search_.investigate(known_.failing(), 2);
-        known_.append(explore(*run_, search_));
+        known_.append(explore(*run_, search_, known_));
         if (search_.found().empty()) {
             if (search_.loose().size() == 0) return YieldStatus::no_failure_found;
             return give_up("the margin is flat, NaN or discontinuous where it fails");
@@ -34,7 +34,7 @@ public:
             if (!loose_points_are_harmless()) return give_up("some failures have no smooth boundary to follow");
             refine(attempt);
             if (!loose_points_are_harmless()) return give_up("some failures have no smooth boundary to follow");
-            if (planned_calls_ > run_->samples_needed(30.0) + least_audit) break;
+            if (hopeless()) break;
             if (audit_and_publish()) return YieldStatus::converged;
             if (run_->remaining() < least_audit) return YieldStatus::budget_spent;
         }
@@ -72,6 +72,7 @@ private:
             }
         }
         if (points.cols() > 0) known_.append(run_->evaluate(points));
+        known_.append(search_.take_trail());
         model_.train(known_);
     }
 
@@ -90,8 +91,11 @@ private:
 
     /// The calls that an audit needs, given the variance of its terms over pf^2.
     [[nodiscard]] Index audit_calls(double variance) const {
-        return std::max(count_of(6.0 / run_->options.target_cov), run_->samples_needed(2.0 * variance));
+        return std::max(count_of(6.0 / run_->options.target_cov), run_->samples_needed(1.6 * variance));
     }
+
+    /// Whether an audit would cost more than importance sampling with no surrogate.
+    [[nodiscard]] bool hopeless() const { return planned_calls_ > run_->samples_needed(30.0) + least_audit; }
 
     /// Simulates batches where the surrogate's doubt weighs most, until more would not shorten the audit enough.
     void refine(int attempt) {
@@ -99,18 +103,20 @@ private:
         adopt_regions();
         if (attempt == 0) proposal_ = fit_proposal(search_.anchors(), Matrix(run_->dimension(), 0), Vector());
         for (Index round = 0;; ++round) {
-            const Pool pool(proposal_, model_, 1500 + 10 * run_->dimension(), run_->draws);
+            const Pool pool(proposal_, model_, 1000 + 10 * run_->dimension(), run_->draws);
             if (!(pool.mass.sum() > 0.0)) return;
             const Indices likely = where(pool.mass.size(), [&](Index i) { return pool.probability[i] > 0.3; });
             proposal_ = fit_proposal(search_.anchors(), pool.points.pick(likely), pool.mass.pick(likely));
-            const double doubt = pool.doubt.sum() / pool.mass.sum();
-            planned_calls_ = audit_calls(std::max(1.7 * doubt * doubt, 0.5 * audited_variance_));
+            const double variance = pool.expected_variance() / square(pool.mass.mean());
+            planned_calls_ = std::max(audit_calls(variance), calls_after_failure_);
             pool_variance_ = real(pool.mass.size()) / effective_size(pool.mass);
 
             const bool enough = planned_calls_ <= audit_calls(0.0) + batch || 2 * round * batch > planned_calls_;
             const bool affordable = run_->remaining() > std::max(batch + audit_calls(0.0), round * batch);
-            if ((enough && round >= (attempt == 0 ? 2 : 1)) || !affordable || round >= 14) return;
-            Indices chosen = draw_in_proportion(pool.doubt + 1e-3 * pool.mass, batch, run_->draws);
+            if ((enough && round >= (attempt == 0 ? 2 : 1)) || !affordable || round >= (hopeless() ? 5 : 14)) return;
+            const Vector interest = pool.doubt + 1e-3 * pool.mass;
+            const double cap = interest[(-interest).lowest(batch).back()];  // or one point would fill the batch
+            Indices chosen = draw_in_proportion(cap > 0.0 ? interest.at_most(cap) : interest, batch, run_->draws);
             chosen.erase(std::unique(chosen.begin(), chosen.end()), chosen.end());
             learn(run_->evaluate(pool.points.pick(chosen)), pool.probability.pick(chosen));
             adopt_regions();
@@ -119,7 +125,7 @@ private:
 
     bool audit_and_publish() {
         if (run_->remaining() < least_audit) return false;
-        const Index pool_size = std::max<Index>(4000, run_->samples_needed(6.0 * pool_variance_));
+        const Index pool_size = std::max<Index>(3000, run_->samples_needed(6.0 * pool_variance_));
         const Index calls = std::clamp(planned_calls_, least_audit, run_->remaining());
         const Audit checked =
             audit(*run_, proposal_, model_, std::min(pool_size, run_->samples_needed(400.0) + 2000), calls);
@@ -130,8 +136,8 @@ private:
             run_->publish_weights(checked.predicted);
             run_->failures = checked.predicted.kept();
             run_->failures_are_predicted = true;
-            audited_variance_ = 2.0 * checked.audit_variance;
         }
+        calls_after_failure_ = std::min(audit_calls(checked.audit_variance), 2 * calls);
         const bool surprised = learn(checked.simulated, checked.probability);
         return checked.cov <= run_->options.target_cov && !checked.predicted.degenerate() && !surprised;
     }
@@ -145,7 +151,7 @@ private:
     Index loose_checked_ = 0;
     Index planned_calls_ = 0;
     double pool_variance_ = 10.0;
-    double audited_variance_ = 0.0;
+    Index calls_after_failure_ = 0;  // an audit that misses the target is followed by a larger one
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::rare

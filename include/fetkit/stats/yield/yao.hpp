@@ -67,7 +67,7 @@ private:
         return scores;
     }
 
-    /// DE/best/1/bin.
+    /// DE/best/1/bin, with a little dither so that a collapsed population can follow the network as it changes.
     [[nodiscard]] Matrix offspring(const Matrix& parents, Index best) {
         Draws& draws = run_->draws;
         Matrix children = parents;
@@ -78,7 +78,9 @@ private:
             const Index forced = draws.below(parents.rows());
             for (Index j = 0; j < parents.rows(); ++j) {
                 if (j != forced && draws.uniform() > 0.9) continue;
-                children(j, i) = std::clamp(parents(j, best) + weight * (parents(j, a) - parents(j, b)), -box, box);
+                const double dither = 0.1 * (draws.uniform() - 0.5);
+                children(j, i) =
+                    std::clamp(parents(j, best) + weight * (parents(j, a) - parents(j, b)) + dither, -box, box);
             }
         }
         return children;
@@ -115,12 +117,14 @@ private:
             const double least = norms.size() > 0 ? std::sqrt(norms.least()) : infinity;
             const bool gained = least < record - 0.01;
             if (gained) record = least;
-            // The first design's failures are far out; the count starts once the search has had time to beat them.
-            idle = gained || generation < 20 || norms.size() == 0 ? 0 : idle + 1;
+            // Until the network's optimum is confirmed by a simulated failure, the search has not settled.
+            const bool confirmed = least < population.col(scores.index_of_least()).norm() + 0.1;
+            idle = gained || !confirmed ? 0 : idle + 1;
         }
     }
 
     /// The paper's band is a voltage picked by hand. Here it is the width that holds the same 6.3 % of the samples.
+    /// A predicted failure well inside the shift contradicts the search and has a huge weight, so it is simulated too.
     YieldStatus sample_about(const Vector& shift) {
         Proposal proposal;
         proposal.add(0.1, {Vector(shift.size())});
@@ -129,7 +133,11 @@ private:
         const double band = std::abs(margins[(margins * margins).lowest(64).back()]);
         return sample_to_target(*run_, proposal, [&](const Matrix& points) {
             Samples verdicts = predict(points);
-            const Indices guarded = where(points.cols(), [&](Index i) { return std::abs(verdicts.margin[i]) < band; });
+            const Vector norms = points.squared_norms();
+            const Indices guarded = where(points.cols(), [&](Index i) {
+                return std::abs(verdicts.margin[i]) < band ||
+                       (verdicts.fails(i) && norms[i] < 0.8 * shift.squared_norm());
+            });
             const Samples truth = run_->evaluate(points.pick(guarded));
             for (Index i = 0; i < truth.size(); ++i) verdicts.assign(at(guarded, i), truth, i);
             return verdicts;
