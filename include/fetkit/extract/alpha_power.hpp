@@ -99,7 +99,7 @@ struct LogCurve {
             throw InputError("the current does not grow with the gate drive",
                              "give currents into the drain: positive for N, and negative for P");
         }
-        const auto vector = [](double a, double b, double c) -> Eigen::VectorXd { return Eigen::Vector3d(a, b, c); };
+        const auto vector = [](double a, double b, double c) { return Eigen::VectorXd{{a, b, c}}; };
         return {.residuals = [this](const Eigen::VectorXd& x) { return residuals(x); },
                 .start = vector(log_id[high] - alpha * std::log(1.2 * sweep), vgs[low] - 0.2 * sweep, alpha),
                 .lower = vector(-infinity, -infinity, 0.0),

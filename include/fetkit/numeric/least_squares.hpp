@@ -6,8 +6,8 @@
 ///     problem.residuals = [&](const Eigen::VectorXd& x) -> Eigen::VectorXd {
 ///         return x[0] * (-x[1] * time.array()).exp() - measured.array();
 ///     };
-///     problem.start = Eigen::Vector2d(1.0, 1e6);
-///     problem.lower = Eigen::Vector2d(0.0, 0.0);
+///     problem.start = Eigen::VectorXd{{1.0, 1e6}};
+///     problem.lower = Eigen::VectorXd{{0.0, 0.0}};
 ///     const LeastSquaresFit fit = least_squares(problem);  // fit.values[1] +- fit.standard_errors[1]
 ///
 /// The method is Levenberg-Marquardt on scaled columns, so the values' units do not matter. Each damped step is solved
