@@ -23,8 +23,7 @@ TEST_CASE("subcircuits: scoping agrees with ngspice") {
              ".model rm r rsh=1\n.model rm r rsh=2\nr1 a 0 rm l=1u w=1u\ni1 0 a 1",
              ".global g\n.subckt in a\nv1 a g 1\n.ends\nx1 a in\nv3 g 0 7",
              ".subckt in a gnd\nv1 a gnd 1\n.ends\nx1 a b in\nv2 b 0 5",
-             ".subckt in a s=0\n.if (s==1)\nv1 a 0 1\n.elseif (s==2)\nv1 a 0 2\n.else\nv1 a 0 3\n.endif\n.ends\nx1 a "
-             "in s=2",
+             ".subckt in a s=0\n.if (s==1)\nv1 a 0 1\n.elseif (s)\nv1 a 0 2\n.else\n.endif\n.ends\nx1 a in s=2",
          }) {
         check_same_in_ngspice(body, {"v(a)"});
     }

@@ -53,6 +53,7 @@ TEST_CASE("syntax: what could be misread is an error at its place") {
     CHECK_THROWS_WITH(deck(".subckt s a\nr1 a 0 1"), ContainsSubstring("no .ends"));
     CHECK_THROWS_WITH(deck(".if (1)\nr1 a 0 1"), ContainsSubstring("no .endif"));
     CHECK_THROWS_WITH(deck(".if (0)\n.else if (0)\n.endif"), ContainsSubstring(".elseif"));
+    CHECK_THROWS_WITH(parse_deck(" \n"), ContainsSubstring("is empty"));
     CHECK_THROWS_WITH(deck(".ends"), ContainsSubstring("no .subckt is open"));
     CHECK_THAT(warnings(deck("r1 a 0 1\n.end\nr2 a 0 1")), ContainsSubstring("deck:4:1: this line and all after it"));
 }

@@ -89,66 +89,8 @@ inline constexpr std::array<Function, 30> functions = {{
     return holds ? 1.0 : 0.0;
 }
 
-/// The one definition of each operation, for folding constants and for lanes.
-[[nodiscard]] inline double apply(Op op, double a, double b, double c) {
+[[nodiscard]] inline double apply_trigonometric(Op op, double a) {
     switch (op) {
-        case Op::input:
-        case Op::probe:
-            break;
-        case Op::add:
-            return a + b;
-        case Op::subtract:
-            return a - b;
-        case Op::multiply:
-            return a * b;
-        case Op::divide:
-            return a / b;
-        case Op::negate:
-            return -a;
-        case Op::sqrt:
-            return std::sqrt(a);
-        case Op::exp:
-            return std::exp(a);
-        case Op::log:
-            return std::log(a);
-        case Op::abs:
-            return std::abs(a);
-        case Op::min:
-            return std::isnan(b) || b < a ? b : a;
-        case Op::max:
-            return std::isnan(b) || b > a ? b : a;
-        case Op::choose:
-            return std::isnan(a) ? a : a != 0.0 ? b : c;
-        case Op::raise:
-            return std::pow(a, a < 0.0 ? std::round(b) : b);
-        case Op::pow:
-            return std::pow(a, b);
-        case Op::pwr:
-            return std::pow(std::abs(a), b);
-        case Op::modulo:
-            return std::fmod(a, b);
-        case Op::quotient:
-            return std::trunc(a / b);
-        case Op::less:
-            return truth(a < b, a, b);
-        case Op::less_equal:
-            return truth(a <= b, a, b);
-        case Op::greater:
-            return truth(a > b, a, b);
-        case Op::greater_equal:
-            return truth(a >= b, a, b);
-        case Op::equal:
-            return truth(a == b, a, b);
-        case Op::unequal:
-            return truth(a != b, a, b);
-        case Op::both:
-            return a == 0.0 ? 0.0 : truth(b != 0.0, a, b);
-        case Op::either:
-            return std::abs(a) > 0.0 ? 1.0 : truth(b != 0.0, a, b);
-        case Op::invert:
-            return truth(a == 0.0, a, a);
-        case Op::log10:
-            return std::log10(a);
         case Op::sin:
             return std::sin(a);
         case Op::cos:
@@ -173,6 +115,77 @@ inline constexpr std::array<Function, 30> functions = {{
             return std::acosh(a);
         case Op::atanh:
             return std::atanh(a);
+        default:
+            return std::numeric_limits<double>::quiet_NaN();
+    }
+}
+
+[[nodiscard]] inline double apply_comparing(Op op, double a, double b, double c) {
+    switch (op) {
+        case Op::less:
+            return truth(a < b, a, b);
+        case Op::less_equal:
+            return truth(a <= b, a, b);
+        case Op::greater:
+            return truth(a > b, a, b);
+        case Op::greater_equal:
+            return truth(a >= b, a, b);
+        case Op::equal:
+            return truth(a == b, a, b);
+        case Op::unequal:
+            return truth(a != b, a, b);
+        case Op::both:
+            return a == 0.0 ? 0.0 : truth(b != 0.0, a, b);
+        case Op::either:
+            return std::abs(a) > 0.0 ? 1.0 : truth(b != 0.0, a, b);
+        case Op::invert:
+            return truth(a == 0.0, a, a);
+        case Op::choose:
+            return std::isnan(a) ? a : a != 0.0 ? b : c;
+        case Op::sign:
+            return truth(a > 0.0, a, a) - truth(a < 0.0, a, a);
+        case Op::min:
+            return std::isnan(b) || b < a ? b : a;
+        case Op::max:
+            return std::isnan(b) || b > a ? b : a;
+        default:
+            return apply_trigonometric(op, a);
+    }
+}
+
+/// The one definition of each operation, for folding constants and for lanes.
+[[nodiscard]] inline double apply(Op op, double a, double b, double c) {
+    switch (op) {
+        case Op::add:
+            return a + b;
+        case Op::subtract:
+            return a - b;
+        case Op::multiply:
+            return a * b;
+        case Op::divide:
+            return a / b;
+        case Op::negate:
+            return -a;
+        case Op::sqrt:
+            return std::sqrt(a);
+        case Op::exp:
+            return std::exp(a);
+        case Op::log:
+            return std::log(a);
+        case Op::abs:
+            return std::abs(a);
+        case Op::raise:
+            return std::pow(a, a < 0.0 ? std::round(b) : b);
+        case Op::pow:
+            return std::pow(a, b);
+        case Op::pwr:
+            return std::pow(std::abs(a), b);
+        case Op::modulo:
+            return std::fmod(a, b);
+        case Op::quotient:
+            return std::trunc(a / b);
+        case Op::log10:
+            return std::log10(a);
         case Op::floor:
             return std::floor(a);
         case Op::ceil:
@@ -181,12 +194,11 @@ inline constexpr std::array<Function, 30> functions = {{
             return std::trunc(a);
         case Op::round:
             return std::nearbyint(a);
-        case Op::sign:
-            return truth(a > 0.0, a, a) - truth(a < 0.0, a, a);
         case Op::uniform:
             return std::erf(a / std::numbers::sqrt2);  // 2 Phi(a) - 1
+        default:
+            return apply_comparing(op, a, b, c);
     }
-    return std::numeric_limits<double>::quiet_NaN();
 }
 
 /// Appends `op` to `program`, unless its result is a constant or one of its operands.

@@ -25,8 +25,11 @@ namespace fetkit::inline FETKIT_ISA {
 namespace detail::spice {
 
 /// @param text  decoded
-[[nodiscard]] inline Netlist read_decoded(const std::filesystem::path& path, const std::string& text,
-                                          const DeckOptions& options) {
+template <class = void>
+[[nodiscard]] Netlist read_decoded(const std::filesystem::path& path, const std::string& text,
+                                   const DeckOptions& options) {
+    if (trim(text).empty())
+        throw InputError(quote(path.string()) + " is empty", "give a deck with a title and elements");
     Netlist netlist;
     netlist.temperature = options.temperature.value_or(netlist.temperature);
     if (!(netlist.temperature > 0.0) || !std::isfinite(netlist.temperature)) {
@@ -68,6 +71,11 @@ namespace detail::spice {
     narrow_variation(netlist, options.vary);
     return netlist;
 }
+
+// It is a template only so that a program can compile it once, in examples/kernels/reader.cpp.
+#ifdef FETKIT_EXTERN_KERNELS
+extern template Netlist read_decoded<>(const std::filesystem::path&, const std::string&, const DeckOptions&);
+#endif
 
 }  // namespace detail::spice
 
