@@ -59,6 +59,7 @@ inline void check_layout(const Bsim4Card<double>& card, Bsim4Findings& findings)
     constexpr double most_stressed_fingers = 1e5;  // Stress is summed finger by finger.
     findings.require_size("w", "junction width of a finger", junction_width(card), "xw, dwj");
     if (card.option("rgatemod") != 0) {
+        findings.require_positive("ngcon", card["ngcon"]);
         findings.require_size("l", "gate length", card.size.length - card["xgl"], "xl, xgl");
     }
     if (is_stressed(card)) {

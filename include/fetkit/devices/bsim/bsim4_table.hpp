@@ -242,7 +242,7 @@ inline constexpr auto bsim4_layout_rows = std::to_array<Row>({
     plain("rshg", "ohm", 0.1),
     plain("xgw", "m", 0.0, {}, anywhere),
     plain("xgl", "m", 0.0),
-    plain("ngcon", "", 1.0, Range::positive(), anywhere),
+    plain("ngcon", "", 1.0, {}, anywhere),
     binned("xrcrg1", "", 12.0),
     binned("xrcrg2", "", 1.0),
     // Body resistors
