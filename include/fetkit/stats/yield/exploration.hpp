@@ -80,7 +80,9 @@ inline Samples explore(Run& run, RegionSearch& search, const Samples& plain) {
     const SettledChains chains = settle(run, starts, moves);
     for (Index i = 0; i < starts.size(); ++i) {
         const Vector mean = chains.means.col(i);
-        const double distance = std::sqrt(std::max(0.0, mean.squared_norm() - real(run.dimension())));
+        // The mean of a short walk is too long by its noise, and in many dimensions by what is left of its start.
+        const double excess = real(run.dimension()) * (1.0 + real(run.dimension()) / 20.0);
+        const double distance = std::sqrt(std::max(0.0, mean.squared_norm() - excess));
         if (!joined(mean) && search.matters(distance)) return false;
     }
     return true;

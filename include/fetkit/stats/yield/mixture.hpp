@@ -134,7 +134,7 @@ private:
             const Proposal proposal = fit();
             ImportanceSampler pilot(*run_, proposal);
             pilot.draw(pilot_size);
-            const double variance = pilot.tally().relative_variance();
+            const double variance = cautious(pilot.tally().relative_variance());
             const Index needed = run_->samples_needed(variance);
             const bool sound = pilot.tally().effective_samples() > 25.0 && !pilot.tally().degenerate();
             const bool settled = needed < 3 * pilot_size || variance > 0.75 * previous_variance;
@@ -155,6 +155,12 @@ private:
             previous_variance = variance;
         }
         return YieldStatus::unreliable;
+    }
+
+    /// A mixture that is inefficient, or has met margins with no gradient, fits the failures less well than a pilot
+    /// shows: its largest weights are too rare to have been drawn.
+    [[nodiscard]] double cautious(double variance) const {
+        return variance > 25.0 || search_.loose().size() > 0 ? 1.4 * variance : variance;
     }
 
     [[nodiscard]] static YieldStatus verdict(const Tally& tally) {

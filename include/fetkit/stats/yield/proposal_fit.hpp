@@ -33,8 +33,11 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
     });
     Gaussian law{full.mean, 1.0, full.axes.pick(distinct), variances.pick(distinct)};
     law.variance = (variances.sum() - law.axis_variances.sum()) / real(dimension - length(distinct));
-    law.variance = std::max(0.02, law.variance * (1.0 + 0.3 / std::sqrt(real(dimension))));
+
     // Too wide costs little and too narrow costs much, most of all across a boundary, where the tail is exponential.
+    const double narrowness = std::max(0.0, 1.0 - law.variance);
+    const double widened = law.variance * (1.0 + 0.3 / std::sqrt(real(dimension)));
+    law.variance = std::max({0.02, widened, std::min(1.0, widened * (1.0 + 5.0 * narrowness / real(dimension)))});
     for (double& variance : law.axis_variances) {
         variance = std::max(1.2 * variance, std::min(1.0, 2.0 * variance + 0.1));
     }
@@ -109,7 +112,7 @@ inline void tune_shares(Proposal& proposal, const Matrix& points, const Vector& 
         const Gaussian fitted =
             anchors.cols() == 1 ? whole : fit_gaussian(anchors.col(k), points.pick(at(members, k)), own);
         Gaussian wide = fitted;
-        wide.variance = widening * std::max(1.0, wide.variance);
+        wide.variance = widening * std::max(std::sqrt(wide.variance), wide.variance);
         wide.axis_variances = widening * wide.axis_variances.at_least(1.0);
         proposal.add(0.25 * share, {anchors.col(k)});
         proposal.add(0.40 * share, fitted);
