@@ -41,9 +41,7 @@ inline void require_variation(const Netlist& netlist) {
             "load a statistical section (sky130: tt_mm or mc), or set the PDK's switch with --set (sky130: "
             "mc_mm_switch=1; gf180: sw_stat_mismatch=1)");
     }
-    const auto paths = netlist.sources.paths();
-    throw InputError({.file = paths.empty() ? "" : paths.front().string()},
-                     nothing + "it reaches no agauss, gauss, unif or aunif",
+    throw InputError(whole_deck(netlist), nothing + "it reaches no agauss, gauss, unif or aunif",
                      "load the PDK's statistical section, write delvto={agauss(0, 10m, 1)} on an instance, or add "
                      "Pelgrom mismatch with --avt");
 }

@@ -130,6 +130,10 @@ public:
     /// Throws InputError for an element, model or value that is unsupported or invalid.
     explicit Circuit(Netlist netlist, const CircuitOptions& options = {}) : cell_(options.cell) {
         detail::BoundDeck deck{std::move(netlist)};
+        if (deck.netlist.elements.empty()) {
+            throw InputError(detail::whole_deck(deck.netlist), "the deck has no elements",
+                             "give a circuit; a library of models is loaded from a deck, with .include or .lib");
+        }
         for (const Element& element : deck.netlist.elements) deck.netlist.require_supported(element);
         const std::size_t elements = deck.netlist.elements.size();
         detail::apply_overrides(deck.netlist, options.overrides, 0, elements);

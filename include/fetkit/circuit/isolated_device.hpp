@@ -46,8 +46,7 @@ struct DeviceWiring {
         if (element.kind == ElementKind::mosfet) list(element.name);
     }
     for (const SubcircuitInstance& instance : netlist.instances) list(instance.name);
-    const auto paths = netlist.sources.paths();
-    throw InputError({.file = paths.empty() ? "" : paths.front().string()}, "the deck has no transistor '" + name + "'",
+    throw InputError(whole_deck(netlist), "the deck has no transistor '" + name + "'",
                      known.empty() ? "add an M or X line" : "name one of its M or X instances: " + known);
 }
 

@@ -48,8 +48,7 @@ struct MeasurePlan {
 
 private:
     [[noreturn]] void fail(const std::string& text, const std::string& cause, const std::string& known) const {
-        const auto paths = circuit.netlist().sources.paths();
-        throw InputError({.file = paths.empty() ? "" : paths.front().string()}, "in '" + text + "': " + cause, known);
+        throw InputError(whole_deck(circuit.netlist()), "in '" + text + "': " + cause, known);
     }
 
     [[nodiscard]] static std::string listed(const std::vector<std::string>& names) {

@@ -68,8 +68,7 @@ public:
 
 private:
     [[noreturn]] void fail(const std::string& cause) const {
-        const auto paths = netlist_.sources.paths();
-        throw InputError({.file = paths.empty() ? "" : paths.front().string()}, "the deck holds no SRAM cell: " + cause,
+        throw InputError(whole_deck(netlist_), "the deck holds no SRAM cell: " + cause,
                          "SRAM margins need a closed cell with the nodes q, qb, bl, blb and wl; name other nodes in "
                          "that order with --cell (CircuitOptions::cell)");
     }

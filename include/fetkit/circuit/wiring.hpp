@@ -37,6 +37,12 @@ struct Wiring {
     }
 };
 
+/// The place of a fault that no single line has.
+[[nodiscard]] inline SourceLocation whole_deck(const Netlist& netlist) {
+    const auto paths = netlist.sources.paths();
+    return {.file = paths.empty() ? "" : paths.front().string()};
+}
+
 /// Elements [first, end) as the deck connects them. Throws InputError for an unsupported one.
 [[nodiscard]] inline Wiring wiring_of(const Netlist& netlist, std::size_t first, std::size_t end) {
     Wiring wiring{.nodes = netlist.nodes, .gmin = netlist.gmin};
