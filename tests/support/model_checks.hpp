@@ -21,7 +21,7 @@ void check_table(const Device<M>& device) {
     for (const ParameterInfo& row : device.parameters.table()) {
         INFO(row.name);
         CHECK(seen.insert(row.name).second);
-        CHECK(row.name == detail::lower_case(row.name));
+        CHECK(row.name == detail::to_lower(row.name));
     }
     CHECK_THROWS_AS(Device<M>(device).set("no_such_parameter", 1.0), InputError);
     CHECK_THROWS_AS(Device<M>(device).set("temperature", -1.0).prepare(), InputError);

@@ -19,6 +19,7 @@
 #include <vector>
 
 #include <fetkit/model/error.hpp>
+#include <fetkit/model/names.hpp>
 #include <fetkit/numeric/config.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail {
@@ -29,15 +30,6 @@ inline constexpr std::size_t max_text_bytes = std::size_t{256} << 20U;
 [[nodiscard]] constexpr bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 [[nodiscard]] constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 [[nodiscard]] constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
-[[nodiscard]] constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
-
-/// ASCII letters in lower case; other bytes stay.
-[[nodiscard]] inline std::string to_lower(std::string_view text) {
-    std::string lower(text);
-    for (char& c : lower) c = to_lower(c);
-    return lower;
-}
-
 [[nodiscard]] constexpr std::string_view trim(std::string_view text) {
     while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
     while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);

@@ -46,7 +46,7 @@ struct Device {
 
     /// The position of a name: a row of the model's table, or after those "w", "l", "nf", "m" and "temperature".
     [[nodiscard]] std::size_t index(std::string_view name) const {
-        const std::string lower = detail::lower_case(name);
+        const std::string lower = detail::to_lower(name);
         if (const auto row = parameters.schema().find(lower)) return *row;
         for (std::size_t i = 0; i < detail::instance_rows.size(); ++i) {
             if (detail::instance_rows[i].name == lower) return parameters.table().size() + i;

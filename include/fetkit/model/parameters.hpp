@@ -2,6 +2,7 @@
 /// The values of a model's parameters, in any number type, with a record of which were given.
 
 #include <fetkit/model/error.hpp>
+#include <fetkit/model/names.hpp>
 #include <fetkit/model/schema.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/pack_vector.hpp>
@@ -17,12 +18,6 @@
 
 namespace fetkit::inline FETKIT_ISA {
 namespace detail {
-
-[[nodiscard]] inline std::string lower_case(std::string_view text) {
-    std::string lower(text);
-    for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-    return lower;
-}
 
 [[noreturn]] inline void throw_unknown_parameter(std::string_view name, std::span<const ParameterInfo> rows) {
     std::string similar;
@@ -56,7 +51,7 @@ public:
     /// The row of a name in any letter case. Throws InputError for an unknown one.
     [[nodiscard]] std::size_t index(std::string_view name) const {
         if (const auto row = schema_.find(name)) return *row;
-        if (const auto row = schema_.find(detail::lower_case(name))) return *row;
+        if (const auto row = schema_.find(detail::to_lower(name))) return *row;
         detail::throw_unknown_parameter(name, table());
     }
 

@@ -149,7 +149,7 @@ inline constexpr std::array<TriodePreset, 12> triode_presets{{
 /// @throws InputError for an unknown name.
 [[nodiscard]] inline Device<CryoTriode> triode_preset(std::string_view name) {
     for (const TriodePreset& row : triode_presets) {
-        if (row.name != detail::lower_case(name)) continue;
+        if (row.name != detail::to_lower(name)) continue;
         Device<CryoTriode> device{.geometry = {row.w, row.l}, .temperature = row.name.ends_with("_lht") ? 4.2 : 298.0};
         return device.set("mu_eff", row.mu_eff).set("q_ch0", row.q_ch0).set("v_b", row.v_b).set("e_sat", row.e_sat);
     }
