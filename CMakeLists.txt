@@ -29,13 +29,13 @@ set(FETKIT_ARCH "" CACHE STRING "CPU that this project's programs are built for,
 
 include(GNUInstallDirs)
 include(.cmake/package.cmake)
+include(.cmake/programs.cmake)
 
-if(FETKIT_BUILD_EXAMPLES OR FETKIT_BUILD_BENCHMARKS OR BUILD_TESTING)
-    include(.cmake/programs.cmake)
-endif()
+# Ninja starts files in the order of their targets, and the program has the slowest.
 if(FETKIT_BUILD_EXAMPLES)
     add_subdirectory(examples)
 endif()
+add_subdirectory(examples/kernels)
 if(BUILD_TESTING)
     enable_testing()
     add_subdirectory(tests)

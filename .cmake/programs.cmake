@@ -1,4 +1,4 @@
-# What this project's own programs share: flags, and the device kernels. None of it reaches users of fetkit::fetkit.
+# What this project's own programs share: their flags. None of them reaches users of fetkit::fetkit.
 
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
@@ -12,6 +12,11 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "
     # GCC 12 takes the deliberately undefined registers in its own AVX-512 headers for uninitialised variables.
     target_compile_options(fetkit_settings INTERFACE -Wno-init-self)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 12
+   AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+    # Otherwise a pack is copied in 16-byte pieces, and the next full-width load stalls. Narrower CPUs use what they have.
+    target_compile_options(fetkit_settings INTERFACE -mmove-max=512 -mstore-max=512)
+endif()
 if(FETKIT_ARCH)
     target_compile_options(fetkit_settings INTERFACE -march=${FETKIT_ARCH})
 endif()
@@ -24,14 +29,5 @@ target_compile_definitions(fetkit_support INTERFACE FETKIT_SOURCE_DIR="${PROJECT
 
 # Compile time is mostly the optimiser's, so each target names its own level. A Debug build is left alone.
 set(fetkit_fast $<$<NOT:$<CONFIG:Debug>>:-O2 -DNDEBUG>)
+set(fetkit_light $<$<NOT:$<CONFIG:Debug>>:-O1 -DNDEBUG>)
 set(fetkit_checked $<$<NOT:$<CONFIG:Debug>>:-O1 -UNDEBUG>)
-
-# The large device models are instantiated once here, and FETKIT_EXTERN_DEVICES keeps every other file from doing so
-# again. This target comes first because Ninja starts files in the order of their targets, and these are the slowest.
-file(GLOB kernel_sources CONFIGURE_DEPENDS examples/kernels/*.cpp)
-add_library(fetkit_kernels STATIC EXCLUDE_FROM_ALL ${kernel_sources})
-target_link_libraries(fetkit_kernels PUBLIC fetkit_settings)
-target_compile_definitions(fetkit_kernels PUBLIC FETKIT_EXTERN_DEVICES)
-target_compile_options(fetkit_kernels PRIVATE "${fetkit_fast}")
-# The linker keeps the first copy of an inline function, so these, which are always optimised, go before all others.
-target_link_options(fetkit_kernels INTERFACE $<TARGET_OBJECTS:fetkit_kernels>)

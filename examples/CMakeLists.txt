@@ -5,29 +5,42 @@ if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND)
                         "For the library alone, configure with -DFETKIT_BUILD_EXAMPLES=OFF.")
 endif()
 
-# Commands that share most of their code are compiled together. main.cpp alone knows the parser and MPI.
-file(GLOB command_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} fetkit/*.cpp)
+# A part of the program, compiled as one translation unit so that the code its files share is compiled once.
+function(fetkit_add_part name optimisation)
+    add_library(${name} OBJECT ${ARGN})
+    set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    target_link_libraries(${name} PRIVATE fetkit_kernels nlohmann_json::nlohmann_json)
+    target_compile_options(${name} PRIVATE "${optimisation}")
+endfunction()
+
+# The circuit solver's loops are in the commands that include deck.hpp; main.cpp alone knows the parser and MPI.
+file(GLOB command_sources CONFIGURE_DEPENDS fetkit/*.cpp)
+list(FILTER command_sources EXCLUDE REGEX "/main\\.cpp$")
 foreach(source IN LISTS command_sources)
-    file(STRINGS ${source} reads_decks REGEX "^#include \"deck.hpp\"")
-    if(reads_decks)
-        set_source_files_properties(${source} PROPERTIES UNITY_GROUP decks)
-    elseif(NOT source STREQUAL "fetkit/main.cpp")
-        set_source_files_properties(${source} PROPERTIES UNITY_GROUP devices)
+    file(STRINGS ${source} solves_decks REGEX "^#include \"deck.hpp\"")
+    if(solves_decks)
+        list(APPEND deck_sources ${source})
+    else()
+        list(APPEND device_sources ${source})
     endif()
 endforeach()
-add_executable(fetkit_program ${command_sources})
-set_target_properties(fetkit_program PROPERTIES OUTPUT_NAME fetkit UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-target_link_libraries(fetkit_program PRIVATE fetkit_kernels CLI11::CLI11 nlohmann_json::nlohmann_json)
-target_compile_options(fetkit_program PRIVATE "${fetkit_fast}")
-set_source_files_properties(fetkit/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+fetkit_add_part(deck_commands "${fetkit_fast}" ${deck_sources})
+fetkit_add_part(device_commands "${fetkit_light}" ${device_sources})
+fetkit_add_part(program_main -O0 fetkit/main.cpp)
+target_link_libraries(program_main PRIVATE CLI11::CLI11)
+
+# The most optimised copy of each inline function comes first.
+add_executable(fetkit_program $<TARGET_OBJECTS:deck_commands> $<TARGET_OBJECTS:device_commands>
+                              $<TARGET_OBJECTS:program_main>)
+set_target_properties(fetkit_program PROPERTIES OUTPUT_NAME fetkit)
+target_link_libraries(fetkit_program PRIVATE fetkit_kernels)
 
 if(FETKIT_WITH_MPI)
     set(MPI_CXX_SKIP_MPICXX ON)
     find_package(MPI REQUIRED COMPONENTS CXX)
-    target_link_libraries(fetkit_program PRIVATE $<LINK_ONLY:MPI::MPI_CXX>)
-    list(TRANSFORM MPI_CXX_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE mpi_includes)
-    set_property(SOURCE fetkit/main.cpp APPEND PROPERTY COMPILE_OPTIONS ${mpi_includes} ${MPI_CXX_COMPILE_OPTIONS})
-    set_property(SOURCE fetkit/main.cpp PROPERTY COMPILE_DEFINITIONS FETKIT_WITH_MPI ${MPI_CXX_COMPILE_DEFINITIONS})
+    target_compile_definitions(program_main PRIVATE FETKIT_WITH_MPI)
+    target_link_libraries(program_main PRIVATE MPI::MPI_CXX)
+    target_link_libraries(fetkit_program PRIVATE MPI::MPI_CXX)
 endif()
 
 # The program looks for its demonstration in ../share/fetkit/decks, in the build tree as when installed.

@@ -15,6 +15,10 @@ else()
     add_library(catch_main ALIAS Catch2::Catch2WithMain)
 endif()
 
+# The statistical half of the test that every model passes, compiled once for all of them.
+add_library(model_statistics STATIC EXCLUDE_FROM_ALL support/model_statistics.cpp)
+target_link_libraries(model_statistics PRIVATE fetkit_support Catch2::Catch2)
+
 add_custom_target(tests)
 
 function(fetkit_add_tests name)
@@ -23,7 +27,10 @@ function(fetkit_add_tests name)
     set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
     target_link_libraries(test_${name} PRIVATE fetkit_support catch_main)
     target_compile_options(test_${name} PRIVATE "${fetkit_checked}")
-    if(NOT name MATCHES "^(numeric|model|io|spice|program)$")
+    if(name MATCHES "^(model|devices)")
+        target_link_libraries(test_${name} PRIVATE model_statistics)
+    endif()
+    if(NOT name MATCHES "^(numeric|model|io|spice|stats|program)$")
         target_link_libraries(test_${name} PRIVATE fetkit_kernels)
     endif()
 
