@@ -53,7 +53,8 @@ inline double largest_difference(const SParameters& a, const SParameters& b) {
     double largest = 0.0;
     for (std::size_t i = 0; i < a.values.size(); ++i) {
         const double distance = std::abs(a.values[i] - b.values[i]);
-        largest = std::isnan(distance) ? infinity : std::max(largest, distance);
+        if (std::isnan(distance)) return infinity;
+        largest = std::max(largest, distance);
     }
     return largest;
 }

@@ -191,7 +191,7 @@ TEST_CASE("with noise the errors are those of an ideal fit, and the standard err
     for (std::size_t i = 0; i < 14; ++i) {
         INFO(biases << " biases, " << truth.info(i).name);
         CHECK(std::sqrt(squares[i]) < 1.5 * attainable.at(biases - 1)[i]);
-        // With one bias the bounds at zero clip the scatter, which a linearised error does not know.
+        // One bias leaves a long, curved valley, along which a linearised error overstates those of cgs and cgd.
         CHECK(claimed[i] / std::sqrt(squares[i]) < (biases == 1 ? 1.8 : 1.4));
         CHECK(claimed[i] / std::sqrt(squares[i]) > 0.7);
     }

@@ -104,7 +104,7 @@ inline void attach_dummies(Sweep& sweep, std::span<const Sweep> dummies, std::ve
 
 /// The open, then the short if there is one. @throws InputError if they are the wrong way round or the same.
 [[nodiscard]] inline std::vector<Sweep> sweeps_of(const rf::Dummies& dummies) {
-    constexpr double floor = 0.1;  // Else the faint transmission of a dummy would outweigh its reflections.
+    constexpr double floor = 1.0;  // Absolute errors: the faint transmission of a dummy must not outweigh the rest.
     std::vector<Sweep> sweeps{sweep_of(dummies.open, {}, floor)};
     if (!dummies.shorted) return sweeps;
     sweeps.push_back(sweep_of(*dummies.shorted, {}, floor));

@@ -117,15 +117,17 @@ inline void embed_sweeps(std::span<Sweep> sweeps, const rf::Dummies& dummies, co
 
 inline void report(const JointProblem& problem, std::span<const Sweep> sweeps, const LeastSquaresFit& fit,
                    const Eigen::VectorXd& errors, rf::Extraction& result) {
+    const Eigen::VectorXd bounded = within_bounds(errors, fit, problem.lower());
     for (std::size_t bias = 0; bias < sweeps.size(); ++bias) {
         rf::BiasFit& out = result.biases[bias];
         out.cell = problem.cell(fit.values, bias);
         for (std::size_t i = 0; i < cell_size; ++i) {
             const Eigen::Index j = problem.column(bias, i);
             const double value = out.cell.*cell_members<double>[i];
-            const double error = errors[j] * (JointProblem::inverted(i) ? value * value : 1.0);
-            out.values.push_back(
-                judged(cell_rows[i], value, error, problem.fixed(j), fit.on_bound[static_cast<std::size_t>(j)]));
+            const double slope = JointProblem::inverted(i) ? value * value : 1.0;
+            out.values.push_back(judged(cell_rows[i], value, slope * errors[j], problem.fixed(j),
+                                        fit.on_bound[static_cast<std::size_t>(j)]));
+            out.values.back().standard_error = slope * bounded[j];
         }
         const Prediction model = cell_model(out.cell, result.layout);
         out.error = mean_errors(sweeps[bias], model);

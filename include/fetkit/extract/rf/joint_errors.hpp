@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numbers>
 #include <span>
 #include <vector>
 
@@ -64,6 +65,36 @@ inline void attach_fixture(std::span<Sweep> sweeps, const Fixture<>& fixture) {
         if (fixture != nullptr)
             variance += inherited_variance(influence(fit, jacobian, j), slopes, fixture->covariance);
         errors[j] = std::sqrt(variance);
+    }
+    return errors;
+}
+
+/// The rms error once it is known that no value lies below its bound, which shortens a long valley. The normal
+/// distribution round the fit is cut at one bound after another, each time keeping its first two moments.
+/// With systematic residuals the bounds are where the misfit goes, and are given no credit.
+[[nodiscard]] inline Eigen::VectorXd within_bounds(Eigen::VectorXd errors, const LeastSquaresFit& fit,
+                                                   const Eigen::VectorXd& lower) {
+    if (misfit_inflation(fit.residuals) > 1.0) return errors;
+    const Eigen::Index size = errors.size();
+    const auto usable = [&](Eigen::Index j) { return Range::positive().contains(errors[j]); };
+    Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(size, size);  // Each value in units of its own error.
+    for (Eigen::Index a = 0; a < size; ++a) {
+        for (Eigen::Index b = 0; b < size && usable(a); ++b) {
+            if (usable(b)) covariance(a, b) = fit.covariance(a, b) / (fit.standard_errors[a] * fit.standard_errors[b]);
+        }
+    }
+    Eigen::VectorXd mean = Eigen::VectorXd::Zero(size);
+    for (Eigen::Index j = 0; j < size; ++j) {
+        if (!(covariance(j, j) > 0.0)) continue;
+        const double sigma = std::sqrt(covariance(j, j));
+        const double cut = std::clamp(((lower[j] - fit.values[j]) / errors[j] - mean[j]) / sigma, -10.0, 3.0);
+        const double hazard = std::exp(-0.5 * cut * cut) / (std::sqrt(2.0 * std::numbers::pi) * normal_cdf(-cut));
+        const Eigen::VectorXd direction = covariance.col(j) / sigma;
+        mean += hazard * direction;
+        for (Eigen::Index b = 0; b < size; ++b) covariance.col(b) -= hazard * (hazard - cut) * direction[b] * direction;
+    }
+    for (Eigen::Index j = 0; j < size; ++j) {
+        if (usable(j)) errors[j] *= std::sqrt(std::min(covariance(j, j) + mean[j] * mean[j], 1.0));
     }
     return errors;
 }

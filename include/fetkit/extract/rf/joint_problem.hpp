@@ -52,6 +52,7 @@ public:
 
     [[nodiscard]] const rf::Layout& layout() const { return layout_; }
     [[nodiscard]] Eigen::Index column(std::size_t bias, std::size_t row) const { return columns_[bias][row]; }
+    [[nodiscard]] const Eigen::VectorXd& lower() const { return lower_; }
     [[nodiscard]] bool fixed(Eigen::Index j) const { return lower_[j] == upper_[j]; }
     [[nodiscard]] static bool inverted(std::size_t row) { return cell_members<double>[row] == &Cell<>::rds; }
 

@@ -23,7 +23,7 @@ namespace rf {
 
 enum class ValueStatus {
     determined,
-    undetermined,  ///< Its standard error is more than a fifth of it.
+    undetermined,  ///< The data alone, without the bounds, leave an error of more than a fifth of it.
     on_bound,      ///< The fit would have taken it below zero (rds: beyond infinity).
     fixed,         ///< Not fitted.
 };
