@@ -69,8 +69,8 @@ void column_yield(const fetkit::detail::ScratchFolder& folder) {
     const auto run = [&](const std::string& spec, const std::string& method) {
         return bench::run_program({"yield", deck, "--spec", spec, "--method", method, "--cov", "0.05", "--json"});
     };
-    const std::string loose = "v(blb,bl) > 0.1";
-    const std::string tight = "v(blb,bl) > 0";
+    const std::string loose = "v(blb,bl) > -0.17";
+    const std::string tight = "v(blb,bl) > -0.33";
     std::printf("column of 50 cells, 300 variables, %s\n", loose.c_str());
     bench::compare_rates(run(loose, "mixture"), run(loose, "mc"));
     std::printf("the same, %s\n", tight.c_str());

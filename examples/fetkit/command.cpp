@@ -97,9 +97,11 @@ void warn(const std::vector<fetkit::Diagnostic>& warnings) {
 std::string with_unit(double value, std::string_view unit, int digits) {
     constexpr std::array<const char*, 11> prefixes{"a", "f", "p", "n", "u", "m", "", "k", "M", "G", "T"};
     if (unit.empty()) return fetkit::format_number(value, digits);
-    const double step = std::floor(std::log10(std::abs(value)) / 3.0 + 1e-9);
+    // Rounded first, so that 999.96 mV becomes 1 V, and two digits of 212 uV are 210, not 2.1e+02.
+    const double rounded = fetkit::detail::parse_double(fetkit::format_number(value, digits)).value_or(value);
+    const double step = std::floor(std::log10(std::abs(rounded)) / 3.0 + 1e-9);
     if (!(step >= -6.0 && step <= 4.0)) return fetkit::format_number(value, digits) + " " + std::string(unit);
-    return fetkit::format_number(value / std::pow(1e3, step), digits) + " " +
+    return fetkit::format_number(rounded / std::pow(1e3, step), std::max(digits, 3)) + " " +
            prefixes.at(static_cast<std::size_t>(step + 6.0)) + std::string(unit);
 }
 

@@ -76,7 +76,7 @@ using Row = std::array<double, column_names.size()>;
             all[key].y.push_back(y(row));
         }
         std::vector<plot::Series> chosen;
-        const std::size_t stride = (all.size() + 7) / 8;
+        const std::size_t stride = (all.size() + 4) / 5;
         std::size_t left = all.size();
         for (auto& [key, series] : all) {
             if (--left % stride != 0 || series.x.size() < 4) continue;
@@ -94,24 +94,27 @@ using Row = std::array<double, column_names.size()>;
     };
     const auto current = [](const Row& row) { return std::abs(row[drain_current]); };
     const auto efficiency = [](const Row& row) { return std::abs(row[transconductance] / row[drain_current]); };
+    const auto milliamperes = [&](const Row& row) { return 1e3 * current(row); };
+    double most = 1e-30;  // The output panel leaves room above it for its legend.
+    for (const Row& row : rows) most = std::max(most, milliamperes(row));
     plot::Figure result{.title = device};
     result.panels = {{"Transfer",
                       {"Vg (V)"},
                       {"|Id| (A)", plot::Scale::log},
                       curves(
                           gate_voltage, [](const Row& r) { return r[gate_voltage]; }, current),
-                      plot::Legend::below},
+                      plot::Legend::bottom_right},
                      {"Efficiency",
                       {"|Id| (A)", plot::Scale::log},
                       {"gm/Id (1/V)"},
                       curves(gate_voltage, current, efficiency),
-                      plot::Legend::below},
+                      plot::Legend::bottom_left},
                      {"Output",
                       {"Vd (V)"},
-                      {"|Id| (A)"},
+                      {.label = "|Id| (mA)", .min = 0.0, .max = 1.5 * most},
                       curves(
-                          drain_voltage, [](const Row& r) { return r[drain_voltage]; }, current),
-                      plot::Legend::below}};
+                          drain_voltage, [](const Row& r) { return r[drain_voltage]; }, milliamperes),
+                      plot::Legend::top_left}};
     std::erase_if(result.panels, [](const plot::Panel& panel) { return panel.series.empty(); });
     result.columns = std::max<std::size_t>(result.panels.size(), 1);
     return result;

@@ -45,7 +45,7 @@ std::vector<std::string> demonstration(const char* invoked_as) {
     std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", unknown);
     if (unknown) self = std::filesystem::absolute(invoked_as);
     const std::string deck = (self.parent_path().parent_path() / "share/fetkit/decks/sram6t.cir").string();
-    const std::string spec = "read_snm > 60m";
+    const std::string spec = "read_snm > 120m";
     std::cerr << "A 6T SRAM cell on illustrative 65 nm cards; --help lists the commands.\n  fetkit yield " << deck
               << " --spec '" << spec << "' --cells 1Meg\n";
     return {"yield", deck, "--spec", spec, "--cells", "1Meg"};

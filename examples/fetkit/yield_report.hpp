@@ -72,7 +72,7 @@ inline void print_regions(const YieldResult& result, const Evaluator& evaluator)
 
 inline void print(const YieldResult& result, const Evaluator& evaluator, double cells) {
     const auto rate = [](double p) { return format_number(p, 3); };
-    const auto percent = [](double p) { return format_number(100.0 * p, 5) + " %"; };
+    const auto percent = [](double p) { return format_number(100.0 * p, p > 0.999 ? 8 : 4) + " %"; };
     print_row("status", std::string(to_string(result.status)));
     if (std::isfinite(result.pf)) {
         print_row("failure rate", rate(result.pf) + " (" + format_number(result.sigma, 3) + " sigma)");
@@ -93,7 +93,7 @@ inline void print(const YieldResult& result, const Evaluator& evaluator, double 
     }
     print_row("calls", std::to_string(result.calls) + ", " + std::to_string(result.unconverged) + " unconverged");
     if (result.unconverged > 0) print_row("if those pass", rate(result.pf_unconverged_passing));
-    print_row("method", std::string(to_string(result.method)) + (result.choice.empty() ? "" : ": " + result.choice));
+    print_row("method", result.choice.empty() ? std::string(to_string(result.method)) : result.choice);
     if (std::isfinite(result.effective_samples)) {
         print_row("weights",
                   format_number(std::round(result.effective_samples), 10) + " effective failures" +
@@ -111,8 +111,11 @@ inline void print(const YieldResult& result, const Evaluator& evaluator, double 
         band.y_high.push_back(step.ci_high);
         estimate.y.push_back(step.pf);
     }
-    return {
-        "Convergence", {"Calls"}, {.label = "Failure rate", .min = 0.0}, {band, estimate}, plot::Legend::bottom_right};
+    return {"Convergence",
+            {.label = "Calls", .min = 0.0},
+            {.label = "Failure rate", .min = 0.0},
+            {band, estimate},
+            plot::Legend::bottom_left};
 }
 
 }  // namespace program::yield

@@ -48,7 +48,7 @@ TEST_CASE("a cell's statistics and failure rate are the same for 1, 2 and 7 thre
     const auto run = [&](std::size_t threads) {
         const MonteCarloResult spread =
             monte_carlo(measure_evaluator(cell, {"read_snm", "v(qb)"}), {.samples = 1500, .threads = threads});
-        const YieldResult rate = estimate_yield(spec_evaluator(cell, {"read_snm > 0.1"}), {.threads = threads});
+        const YieldResult rate = estimate_yield(spec_evaluator(cell, {"read_snm > 0.15"}), {.threads = threads});
         return std::array{spread.outputs[0].mean, spread.outputs[0].sd, spread.outputs[1].max, rate.pf, rate.ci_high};
     };
     const std::array<double, 5> one = run(1);

@@ -62,7 +62,7 @@ TEST_CASE("mc gives the moments, quantiles and shares of a known law, and its sa
 }
 
 TEST_CASE("yield reports a rate inside its interval, two regions, and a spent budget as status 1") {
-    const json result = result_of({"yield", bundled_cell(), "--spec", "read_snm > 80m", "--cells", "1k"});
+    const json result = result_of({"yield", bundled_cell(), "--spec", "read_snm > 130m", "--cells", "1k"});
     CHECK(result["status"] == "converged");
     CHECK((result["ci_low"] < result["pf"] && result["pf"] < result["ci_high"]));
     CHECK_THAT(0.5 * std::erfc(result["sigma"].get<double>() / std::sqrt(2.0)),

@@ -27,7 +27,7 @@ inline std::string gf180(bool mismatch) {
 }
 
 /// An SRAM column on the bundled card with six variables a cell. Cell 0 is read against the leakage of the others,
-/// which store the opposite value; the bit lines hang on resistors, and v(blb, bl) is the signal.
+/// which store the opposite value and are far from off; the bit lines hang on resistors, and v(blb, bl) is the signal.
 inline std::string sram_column(int cells) {
     std::string deck = "* SRAM column\n" + generic65() +
                        ".temp 125\n.subckt cell q qb bl blb wl vdd\n"
@@ -37,7 +37,7 @@ inline std::string sram_column(int cells) {
                        "mpur qb q vdd vdd pch w=90n l=65n delvto={agauss(0, 39m, 1)}\n"
                        "mpdr qb q 0 0 nch w=210n l=65n delvto={agauss(0, 26m, 1)}\n"
                        "mpgr blb wl qb 0 nch w=130n l=75n delvto={agauss(0, 30m, 1)}\n.ends\n"
-                       "vdd vdd 0 1.1\nvwl wl 0 0.5\nvoff off 0 0.15\nrbl vdd bl 100k\nrblb vdd blb 100k\n";
+                       "vdd vdd 0 1.1\nvwl wl 0 0.62\nvoff off 0 0.3\nrbl vdd bl 100k\nrblb vdd blb 100k\n";
     for (int i = 0; i < cells; ++i) {
         const std::string n = std::to_string(i);
         deck += "x" + n + " q" + n + " qb" + n + " bl blb " + (i == 0 ? "wl" : "off") + " vdd cell\n";
