@@ -36,8 +36,8 @@ int main() {
     const fetkit::NgspiceCircuit cell(fetkit::read_deck(fetkit::test::source_file("examples/decks/sram6t_write.cir")));
     std::printf("%-20s %-10s %10s %10s %10s %7s %9s\n", "spec", "method", "rate", "95 % from", "to", "calls",
                 "CPU (s)");
-    const fetkit::YieldResult plain = row(cell, "write_delay < 68p", fetkit::YieldMethod::mc);
-    const fetkit::YieldResult chosen = row(cell, "write_delay < 68p", fetkit::YieldMethod::automatic);
+    const fetkit::YieldResult plain = row(cell, "write_delay < 67p", fetkit::YieldMethod::mc);
+    const fetkit::YieldResult chosen = row(cell, "write_delay < 67p", fetkit::YieldMethod::automatic);
     row(cell, "write_delay < 85p", fetkit::YieldMethod::automatic);
     const double apart = std::abs(plain.pf - chosen.pf) / std::hypot(plain.pf * plain.cov, chosen.pf * chosen.cov);
     std::printf("At the loose spec the two are %.2f combined standard errors apart.\n", apart);
