@@ -129,6 +129,15 @@ TEST_CASE("corrupt rows of the device or a dummy are reported and left out") {
     CHECK(rf::extract_cell({measured}, dummies, {.cells = 12, .keep_outliers = true, .starts = 1}).outliers.empty());
 }
 
+TEST_CASE("the wrong circuit gets a warning, and the data get no blame") {
+    const std::vector<double> grid = even_grid(1e9, 40e9, 157);
+    const SParameters ladder =
+        simulated({rf::MultiCell({.connection = rf::Connection::ladder, .fixture = false})}, grid);
+    const rf::Extraction fit = rf::extract_cell({ladder}, {}, {.cells = 12});
+    CHECK_THAT(fit.warnings.at(1).cause, ContainsSubstring("does not describe"));
+    CHECK(fit.outliers.empty());
+}
+
 TEST_CASE("step 1 is exact on one cell, and the three steps alone miss the links", "[conformance]") {
     const rf::StepFit lumped = rf::fit_lumped_cell(rf::deembed(rf_reference("dut_one_cell"), reference_dummies()));
     Network recovered;

@@ -51,13 +51,13 @@ namespace detail::rf_fit {
 
 /// One for each sample, with a deviation of zero for those that are sound. A row stands out if its distance from
 /// `model` departs from its neighbours' by ten times what is usual there, and by enough to matter: 2 % and 0.001 in S,
-/// or 30 %. Smooth misfit does not.
+/// or 30 %. Where the model misses the neighbours by more than that, it is no witness. `model` may be empty.
 [[nodiscard]] inline std::vector<rf::Outlier> find_spikes(const Sweep& sweep, const Prediction& model) {
     const std::size_t size = sweep.samples.size();
     std::vector<rf::Outlier> spikes(size);
     if (size < 12) return spikes;
     std::vector<TwoPort<>> misses;
-    for (const Sample& sample : sweep.samples) misses.push_back(sample.s - model(sample));
+    for (const Sample& sample : sweep.samples) misses.push_back(model ? sample.s - model(sample) : sample.s);
     for (std::size_t i = 0; i < 4; ++i) {
         std::vector<double> real(size);
         std::vector<double> imaginary(size);
@@ -72,6 +72,7 @@ namespace detail::rf_fit {
                                  imaginary[k] - neighbours_predict(sweep.samples, imaginary, k)};
             jumps[k] = magnitude(jump) / std::max(magnitude(entries(sweep.samples[k].s)[i] - jump), 1e-3);
             matters[k] = jumps[k] > 0.3 || (jumps[k] > 0.02 && magnitude(jump) > 1e-3);
+            if (model && magnitude(jump) < magnitude(entries(misses[k])[i] - jump)) matters[k] = false;
         }
         const std::size_t span = std::min<std::size_t>(21, size);
         for (std::size_t k = 0; k < size; ++k) {
@@ -101,7 +102,7 @@ inline std::vector<rf::Outlier> remove_outliers(Sweep& sweep, const Prediction& 
 /// At most `count` (2 or more) evenly chosen samples, for a quick search. Rows that stand out by themselves, with no
 /// model to excuse them, are passed over.
 [[nodiscard]] inline Sweep thinned(Sweep sweep, std::size_t count) {
-    remove_outliers(sweep, [](const Sample&) { return TwoPort<>{}; });
+    remove_outliers(sweep, {});
     const std::size_t size = sweep.samples.size();
     if (size <= count) return sweep;
     for (std::size_t k = 0; k < count; ++k) sweep.samples[k] = sweep.samples[k * (size - 1) / (count - 1)];
