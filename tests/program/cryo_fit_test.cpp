@@ -18,21 +18,23 @@ TEST_CASE("cryo-fit writes overrides with which op, iv, mc and yield run at 4 K"
                                                          "x1 d g 0 0 sky130_fd_pr__nfet_01v8 w=0.42 l=0.15\n");
     const std::string stem =
         fetkit::test::data_file("measured/cryo/nist_extract/sky130_fd_pr__nfet_01v8_w0p42u_l0p15u_m1");
+    const std::string saturated = fetkit::test::data_file(
+        "measured/cryo/icemos/sky130_fd_pr__nfet_01v8_w0p42u_l0p15u_m1(8392_11_12_IDVG)_4K_VS_0.0_VD_1.8_VB_0.0.csv");
     const std::string out = folder.path() / "n.ovr";
     const auto fit_to = [&](const std::string& file, const std::string& temperature) {
         return run_fetkit({"cryo-fit", deck, "--device", "x1", "--temp", temperature, stem + "(8392_11_12_IDVD)_4K.csv",
-                           stem + "(8392_11_12_IDVG)_4K.csv", "--out", file, "--fixed", "vs=0,vb=0", "--triode",
-                           "--json"});
+                           stem + "(8392_11_12_IDVG)_4K.csv", saturated, "--out", file, "--fixed", "vs=0,vb=0",
+                           "--triode", "--json"});
     };
     const auto fit = fit_to(out, "4.2K");
     REQUIRE(fit.status == 0);
     CHECK(fit.errors.empty());
     const auto result = nlohmann::json::parse(fit.output);
-    CHECK(result["curves"].size() == 5);
+    CHECK(result["curves"].size() == 6);
     CHECK(result["triode"].size() == 4);
     CHECK(result["mean_rrms"].get<double>() < 0.05);
 
-    constexpr double measured = 9.9e-5;  // at Vg = 1.2 V and Vd = 1.8 V
+    constexpr double measured = 9.7871e-5;  // at Vg = 1.2 V and Vd = 1.8 V
     const auto json_of = [&](std::vector<std::string> words) {
         words.insert(words.end(), {"--json", "--overrides", out});
         return nlohmann::json::parse(run_fetkit(words).output);

@@ -57,12 +57,13 @@ struct Threshold {
 };
 
 /// Threshold by maximum transconductance: the tangent at the steepest point of Id-Vg meets zero at Vth + Vds / 2.
-/// Slopes are unsmoothed central differences. There is none unless the curve is a gate sweep whose steepest point is
-/// in the triode region; at a high drain voltage the rule gives nonsense.
+/// Slopes are unsmoothed central differences. There is none unless the curve is a gate sweep at one drain voltage whose
+/// steepest point is in the triode region; at a high drain voltage the rule gives nonsense.
 [[nodiscard]] inline std::optional<Threshold> threshold_by_max_gm(const IvCurve& curve) {
     if (curve.swept != Electrode::gate || curve.id.empty()) return std::nullopt;
     const detail::Sweep sweep(curve);
     const double vds = std::abs(curve.voltage(Electrode::drain));
+    if (std::abs(std::abs(curve.voltage(Electrode::drain, curve.id.size() - 1)) - vds) > 0.1 * vds) return std::nullopt;
     Threshold best;
     double overdrive = 0.0;
     for (std::size_t i = 1; i + 1 < sweep.voltage.size(); ++i) {

@@ -41,14 +41,14 @@ template <Real P>
     return {thermal, levelled(temperature, p["tthreshold"]), levelled(temperature, p["ttransport"]), thermal};
 }
 
-/// Applies the share `cold` of each adjustment; a share of 0 changes no bit.
+/// Applies the share `cold` of each shift, and of each factor's logarithm; a share of 0 changes no bit.
 template <Real P>
 [[nodiscard]] bsim::Values<P> adjusted(const Parameters<P, CryoSchema>& p, const P& cold, bsim::Values<P> values) {
     std::size_t row = first_own_row;
     for (const Adjustment<P>& change : adjustments<P>) {
         const P& amount = p.at(row++);
         P& value = values.*change.value;
-        value += cold * (change.is_factor() ? value * (amount - 1.0) : amount);
+        value = change.is_factor() ? P(value * exp(cold * log(amount))) : P(value + cold * amount);
     }
     values.vfb += cold * p["vth0_shift"];  // As with delvto, the flat band moves with the threshold.
     return values;
