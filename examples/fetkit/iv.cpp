@@ -3,9 +3,11 @@
 #include <fetkit/circuit/isolated_device.hpp>
 #include <fetkit/io/output_file.hpp>
 
+#include <atomic>
 #include <iostream>
 #include <map>
 #include <set>
+#include <thread>
 
 #include "command.hpp"
 #include "deck.hpp"
@@ -62,44 +64,58 @@ private:
         return devices;
     }
 
-    [[nodiscard]] std::vector<Row> solve(double length, const Devices& devices, std::size_t first,
-                                         std::size_t end) const {
-        std::vector<Row> solved(end - first);
+    /// One thread's rows and their text. They are reused, since fresh pages cost as much as the model does.
+    struct Block {
+        std::vector<Row> rows;
+        std::vector<char> buffer;
+    };
+
+    void solve(double length, const Devices& devices, std::size_t first, std::vector<Row>& solved) const {
         for (const auto& [temperature, device] : devices) {
             std::vector<std::size_t> positions;
             std::vector<fetkit::Bias<>> biases;
-            for (std::size_t row = first; row < end; ++row) {
-                if (rows_.temperature(row) != temperature) continue;
-                positions.push_back(row - first);
-                biases.push_back(rows_.bias(row));
+            for (std::size_t i = 0; i < solved.size(); ++i) {
+                if (rows_.temperature(first + i) != temperature) continue;
+                positions.push_back(i);
+                biases.push_back(rows_.bias(first + i));
             }
             const std::vector<fetkit::IvPoint> points = device.sweep(biases, 1);
             for (std::size_t i = 0; i < points.size(); ++i) {
                 solved[positions[i]] = make_row(biases[i], points[i], device.netlist().temperature, length);
             }
         }
-        return solved;
     }
 
-    /// Threads solve and print blocks of rows in rounds, so memory does not grow with the table.
+    /// Each thread solves and formats a block of rows, then prints it in its turn; so memory does not grow with the
+    /// table.
     void tabulate(double length, const Devices& devices, std::size_t csv_columns, std::ostream& out) {
-        constexpr std::size_t block = 2048;
-        const std::size_t round = 8 * fetkit::thread_count(threads_);
+        constexpr std::size_t size = 2048;
         const bool keep = csv_columns == 0 || arguments_.has("--plot");
-        for (std::size_t start = 0; start < rows_.size() && out; start += round * block) {
-            const std::size_t blocks = std::min(round, (rows_.size() - start + block - 1) / block);
-            std::vector<std::vector<Row>> solved(blocks);
-            std::vector<std::string> texts(blocks);
-            fetkit::parallel_for(blocks, threads_, [&](std::size_t b, std::size_t /*worker*/) {
-                solved[b] = solve(length, devices, start + b * block, std::min(rows_.size(), start + (b + 1) * block));
-                texts[b] = csv_text(solved[b], csv_columns);
-            });
-            for (std::size_t b = 0; b < blocks; ++b) {
-                out << texts[b];
-                for (const Row& row : solved[b]) failed_ += std::isfinite(row[drain_current]) ? 0U : 1U;
-                if (keep) kept_.insert(kept_.end(), solved[b].begin(), solved[b].end());
+        std::vector<Block> blocks(fetkit::thread_count(threads_));
+        std::atomic<std::size_t> turn = 0;
+        std::atomic<bool> abandoned = false;
+        const auto work = [&](std::size_t index, Block& block) {
+            block.rows.resize(std::min(size, rows_.size() - index * size));
+            solve(length, devices, index * size, block.rows);
+            const std::string_view text = csv_text(block.rows, csv_columns, block.buffer);
+            while (turn != index) {
+                if (abandoned) return;
+                std::this_thread::yield();
             }
-        }
+            if (!(out << text))
+                throw fetkit::InputError("the table could not be written", "check the disk or the pipe");
+            for (const Row& row : block.rows) failed_ += std::isfinite(row[drain_current]) ? 0U : 1U;
+            if (keep) kept_.insert(kept_.end(), block.rows.begin(), block.rows.end());
+            ++turn;
+        };
+        fetkit::parallel_for((rows_.size() + size - 1) / size, threads_, [&](std::size_t index, std::size_t worker) {
+            try {
+                work(index, blocks[worker]);
+            } catch (...) {
+                abandoned = true;
+                throw;
+            }
+        });
     }
 
     void draw() const {

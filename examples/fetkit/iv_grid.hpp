@@ -78,6 +78,7 @@ public:
             throw fetkit::InputError("both --temp and the bias file give a temperature", "drop the flag or the column");
         }
         size_ = table.rows();
+        if (size_ == 0) throw fetkit::InputError(table.header, "the bias file has no rows", "add a row for each bias");
     }
 
     [[nodiscard]] std::size_t size() const { return size_; }

@@ -33,10 +33,11 @@ using Row = std::array<double, column_names.size()>;
 }
 
 /// Each number has the fewest digits that read back exactly. Printing costs more than the model, so a value that
-/// repeats the one above it is copied.
-[[nodiscard]] inline std::string csv_text(std::span<const Row> rows, std::size_t columns) {
+/// repeats the one above it is copied. The result lies in `text`.
+[[nodiscard]] inline std::string_view csv_text(std::span<const Row> rows, std::size_t columns,
+                                               std::vector<char>& text) {
     constexpr std::size_t widest = 25;
-    std::string text(rows.size() * columns * widest, '\0');
+    text.resize(std::max(text.size(), rows.size() * columns * widest));
     std::array<std::string_view, column_names.size()> above{};
     char* end = text.data();
     for (std::size_t row = 0; row < rows.size(); ++row) {
@@ -50,8 +51,7 @@ using Row = std::array<double, column_names.size()>;
             *end++ = column + 1 < columns ? ',' : '\n';
         }
     }
-    text.resize(static_cast<std::size_t>(end - text.data()));
-    return text;
+    return {text.data(), end};
 }
 
 [[nodiscard]] inline Json json_columns(std::span<const Row> rows, std::size_t columns) {

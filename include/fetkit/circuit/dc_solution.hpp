@@ -59,7 +59,7 @@ struct DcSolution {
     DcSolution solution;
     solution.converged = all(closed.solve(solver) && samples.valid());
     const auto reported = [&](const Pack& value) { return solution.converged ? value[0] + 0.0 : detail::no_result; };
-    const std::vector<Pack> currents = solver.branch_currents(solver.node_currents());
+    const std::span<const Pack> currents = solver.source_currents();
     const std::vector<Pack>& voltages = solver.voltages();
     const Netlist& netlist = circuit.netlist();
     for (std::size_t i = 0; i < netlist.elements.size(); ++i) {

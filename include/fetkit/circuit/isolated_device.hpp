@@ -92,14 +92,13 @@ inline void solve_biases(DcSolver& solver, std::span<const Bias<double>> biases,
     solver.start_at(0.5);
     const Pack sign = select(solver.solve(tolerance), -1.0, no_result);  // A drive's own current runs the other way.
     const std::size_t drives = solver.equations().wiring.parts.size();
-    const std::vector<Pack> currents = solver.branch_currents(solver.node_currents());
     std::array<Pack, 4> conductances{};
     for (const std::size_t terminal : {drain_terminal, gate_terminal, bulk_terminal}) {
         std::array<Pack, 4> unit{};
         unit[terminal] = 1.0;
-        const NodeValues& changes = solver.changes(solver.respond(unit), unit);
-        conductances[terminal] = solver.branch_currents(changes.currents)[drives + drain_terminal];
+        conductances[terminal] = solver.source_response(unit)[drives + drain_terminal];
     }
+    const std::span<const Pack> currents = solver.source_currents();
     for (std::size_t k = 0; k < biases.size(); ++k) {
         const auto into = [&](const Pack& value) { return sign[k] * value[k] + 0.0; };  // Adding 0 turns -0 into 0.
         points[k] = {{into(currents[drives + drain_terminal]), into(currents[drives + gate_terminal]),

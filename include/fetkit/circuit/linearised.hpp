@@ -158,26 +158,31 @@ public:
         return change_;
     }
 
-    /// After the last Newton step: the currents at its end, by node.
-    [[nodiscard]] std::vector<Pack> node_currents() {
-        std::vector<Pack> currents = changes(step_, {}).currents;
-        for (std::size_t node = 0; node < currents.size(); ++node) currents[node] += at_.currents[node];
-        return currents;
+    /// After the last Newton step, the currents of the sources: for each part and then each drive, the current that
+    /// enters its positive end, which is SPICE's sign. Valid until the next call of this or the next function.
+    std::span<const Pack> source_currents() {
+        changes(step_, {});
+        for (std::size_t node = 0; node < change_.currents.size(); ++node) change_.currents[node] += at_.currents[node];
+        return gather_in_sources(change_.currents);
     }
 
-    /// From node currents, those of the sources: for each part and then each drive, the current that enters its
-    /// positive end, which is SPICE's sign.
-    [[nodiscard]] std::vector<Pack> branch_currents(std::vector<Pack> leaving) const {
-        std::vector<Pack> currents(equations_.wiring.parts.size() + drives_.size(), 0.0);
-        const std::vector<TreeEdge>& tree = equations_.topology.current_tree;
-        for (auto edge = tree.rbegin(); edge != tree.rend(); ++edge) {
-            currents[edge->branch] = -edge->sign * leaving[edge->node];
-            leaving[edge->parent] += leaving[edge->node];
-        }
-        return currents;
+    /// Their change for a change of the drives.
+    std::span<const Pack> source_response(std::span<const Pack> drive_changes) {
+        changes(respond(drive_changes), drive_changes);
+        return gather_in_sources(change_.currents);
     }
 
 private:
+    std::span<const Pack> gather_in_sources(std::vector<Pack>& leaving) {
+        sources_.resize(equations_.wiring.parts.size() + drives_.size(), 0.0);
+        const std::vector<TreeEdge>& tree = equations_.topology.current_tree;
+        for (auto edge = tree.rbegin(); edge != tree.rend(); ++edge) {
+            sources_[edge->branch] = -edge->sign * leaving[edge->node];
+            leaving[edge->parent] += leaving[edge->node];
+        }
+        return sources_;
+    }
+
     [[nodiscard]] static PortVoltages<Pack> ports_of(const TransistorTerm& term, const std::vector<Pack>& v) {
         const Pack& source = v[term.nodes[source_terminal]];
         return {v[term.nodes[gate_terminal]] - source, v[term.nodes[drain_terminal]] - source,
@@ -239,6 +244,7 @@ private:
     std::vector<Pack> right_side_;
     std::vector<Pack> step_;
     std::vector<Pack> response_;
+    std::vector<Pack> sources_;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

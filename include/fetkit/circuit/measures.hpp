@@ -126,7 +126,7 @@ public:
     std::span<const Pack> run() {
         if (solver_) {
             solved_ = plan_.closed->solve(*solver_);
-            if (plan_.reads_currents) currents_ = solver_->branch_currents(solver_->node_currents());
+            if (plan_.reads_currents) currents_ = solver_->source_currents();
             voltages_ = solver_->voltages();
         }
         for (std::size_t test = 0; test < cell_test_count; ++test) {
@@ -159,7 +159,7 @@ private:
     std::optional<Butterfly> butterfly_;
     PackMask solved_ = false;
     std::span<const Pack> voltages_;
-    std::vector<Pack> currents_;
+    std::span<const Pack> currents_;
     std::array<std::array<Pack, 2>, cell_test_count> sides_{};
     std::vector<Pack> probes_;
     std::vector<Pack> scratch_;

@@ -131,7 +131,7 @@ private:
         bias_for_current(cell);
         solver.point() = scans_[0].end;
         const PackMask solved = solver.solve();
-        const std::vector<Pack> currents = solver.branch_currents(solver.node_currents());
+        const std::span<const Pack> currents = solver.source_currents();
         const std::size_t drives = solver.equations().wiring.parts.size();
         return {select(solved, -currents[drives + bit_line], no_result),
                 select(solved, -currents[drives + bit_line_bar], no_result)};
