@@ -2,14 +2,14 @@
 /// Which built-in model a card asks for.
 ///
 /// Each model's circuit kernel is slow to compile. A program of several source files can do that once: define
-/// FETKIT_EXTERN_DEVICES everywhere, and link the files of examples/kernels.
+/// FETKIT_EXTERN_KERNELS everywhere, and link the files of examples/kernels.
 
 #include <fetkit/circuit/transistor.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 
-#ifndef FETKIT_EXTERN_DEVICES
+#ifndef FETKIT_EXTERN_KERNELS
 #include <fetkit/devices/bsim/bsim3.hpp>
 #include <fetkit/devices/bsim/bsim4.hpp>
 #include <fetkit/devices/bsim/cryo/model.hpp>
@@ -20,7 +20,7 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
-#ifdef FETKIT_EXTERN_DEVICES
+#ifdef FETKIT_EXTERN_KERNELS
 struct Bsim3;
 struct Bsim4;
 struct CryoBsim4;

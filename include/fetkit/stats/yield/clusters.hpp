@@ -22,6 +22,7 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
         chosen.push_back(next);
         const Vector cosines = directions.along(directions.col(next));
         for (Index i = 0; i < cosines.size(); ++i)
+            // NOLINTNEXTLINE(bugprone-narrowing-conversions): clang-tidy 14 misreads an infinite constant.
             closeness[i] = i == next ? infinity : std::max(closeness[i], cosines[i]);
         next = closeness.index_of_least();
     }

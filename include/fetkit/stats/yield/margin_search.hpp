@@ -93,6 +93,7 @@ private:
             const YieldResult& rate = answer.yield = estimate_below(*evaluator_, options, level);
             run_.charge(static_cast<Index>(rate.calls), static_cast<Index>(rate.unconverged));
             if (rate.status == YieldStatus::cancelled || rate.status == YieldStatus::budget_spent) return rate.status;
+            // NOLINTNEXTLINE(bugprone-narrowing-conversions): clang-tidy 14 misreads an infinite constant.
             probes_.push_back({level, std::isnan(rate.pf) ? infinity : rate.sigma});
             if (!std::isfinite(rate.sigma)) continue;
 

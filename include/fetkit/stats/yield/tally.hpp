@@ -97,6 +97,7 @@ public:
 
     /// Variance of one term over the squared mean: the samples needed for a c.o.v. of 1.
     [[nodiscard]] double relative_variance() const {
+        // NOLINTNEXTLINE(bugprone-narrowing-conversions): clang-tidy 14 misreads an infinite constant.
         return empty() ? infinity : std::max(0.0, real(samples_) / effective_samples() - 1.0);
     }
     [[nodiscard]] double cov() const { return std::sqrt(relative_variance() / std::max(1.0, real(samples_ - 1))); }
