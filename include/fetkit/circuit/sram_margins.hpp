@@ -77,7 +77,10 @@ public:
             regular = scan.humps[0] == 1.0 && scan.margin[0] > 0.0 && climbs[lobe].curvature > 0.0;
             if (regular) learn_trends(cell, samples, line_levels(test, lobe), lobe_sides[lobe], climbs[lobe]);
         }
-        if (regular) climbs_ = std::move(climbs);
+        if (!regular) return;
+        const LobePoint centre = solve_centre(cell);
+        balanced_ = all(centre.slope > 0.1 && abs(centre.gap) < 0.2 * min(climbs[0].gap, climbs[1].gap));
+        climbs_ = std::move(climbs);
     }
 
     /// Both sides for the present samples, in volts or amperes; NaN where a solution failed.
@@ -102,10 +105,20 @@ public:
     }
 
 private:
+    /// The gap at Q = QB, to about a millivolt; NaN where there is no solution.
+    [[nodiscard]] LobePoint solve_centre(Butterfly& cell) const {
+        cell.line().point() = scans_[0].centre;
+        cell.place(1.0, 0.0);
+        const PackMask solved = cell.line().solve(5e-3);
+        LobePoint centre = cell.read();
+        centre.gap = select(solved, centre.gap, no_result);
+        return centre;
+    }
+
     /// Returns the lanes in which the two maxima found are the margins.
     PackMask climb(Butterfly& cell, Samples& samples, std::array<Pack, 2>& margins) const {
         cell.bias(line_levels(test_, 0));
-        PackMask like_nominal = true;
+        PackMask like_nominal = balanced_;
         for (std::size_t lobe = 0; lobe < 2; ++lobe) {
             margins[lobe] = climb_lobe(cell, lobe_sides[lobe], (*climbs_)[lobe], samples.normals()).margin;
             like_nominal = like_nominal && margins[lobe] > 0.5 * (*climbs_)[lobe].gap;
@@ -113,12 +126,8 @@ private:
         const PackMask found = is_finite(margins[0] + margins[1]);
         if (all(like_nominal) || !all(found)) return like_nominal;
         // A lopsided cell may be widest between the lobes; it is not if the gap rises through there, well below both.
-        cell.line().point() = scans_[0].centre;
-        cell.place(1.0, 0.0);
-        const PackMask solved = cell.line().solve(5e-3);
-        const LobePoint centre = cell.read();
-        return like_nominal ||
-               (solved && centre.slope > 0.1 && centre.gap < 0.8 * margins[0] && -centre.gap < 0.8 * margins[1]);
+        const LobePoint centre = solve_centre(cell);
+        return like_nominal || (centre.slope > 0.1 && centre.gap < 0.8 * margins[0] && -centre.gap < 0.8 * margins[1]);
     }
 
     static void bias_for_current(Butterfly& cell) {
@@ -138,6 +147,7 @@ private:
     }
 
     CellTest test_;
+    bool balanced_ = false;  ///< The nominal curves cross near Q = QB, so samples near nominal need no look there.
     std::array<ScanStart, 2> scans_;
     std::optional<std::array<ClimbStart, 2>> climbs_;
 };
