@@ -56,7 +56,7 @@ TEST_CASE("Monte Carlo meets closed-form moments and shares") {
 }
 
 TEST_CASE("quantiles and histograms agree with the sorted samples, far into both tails", "[parallel]") {
-    const std::uint64_t samples = GENERATE(1, 2, 100, 100'003);
+    const std::uint64_t samples = GENERATE(1U, 2U, 100U, 100'003U);
     std::array<std::vector<double>, 2> kept;
     MonteCarloOptions options{.samples = samples, .threads = 3};
     bool in_order = true;
@@ -111,7 +111,7 @@ TEST_CASE("sample i is the random stream's sample i") {
 }
 
 TEST_CASE("a Latin hypercube visits every stratum once, in unrelated orders") {
-    const std::size_t samples = GENERATE(1, 7, 1000, 4096);
+    const std::size_t samples = GENERATE(1U, 7U, 1000U, 4096U);
     std::vector<int> visits(3 * samples, 0);
     MonteCarloOptions options{.samples = samples, .sampling = Sampling::latin_hypercube};
     options.sink = [&](std::uint64_t, std::span<const double> z, std::span<const double>) {
