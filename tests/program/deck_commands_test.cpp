@@ -137,6 +137,20 @@ TEST_CASE("bad input ends with status 2 and names the file, line, cause and reme
     CHECK_THAT(run.errors, ContainsSubstring("bad.cir:3") && ContainsSubstring(cause) && ContainsSubstring("remedy"));
 }
 
+TEST_CASE("Ctrl-C ends a long run with the result so far") {
+    const detail::ScratchFolder folder;
+    const std::string interrupt_once_running =
+        R"("$@" 2>progress & until [ -s progress ]; do sleep 0.1; done; kill -INT $!; wait $!)";
+    const detail::ProcessResult run =
+        detail::run_process({"sh", "-c", interrupt_once_running, "sh", test::program_path(), "mc", bundled_cell(),
+                             "--measure", "read_snm", "--samples", "1e10", "--json"},
+                            {.directory = folder.path()});
+    REQUIRE(run.status == 1);
+    const json result = json::parse(run.output);
+    CHECK((result["status"] == "cancelled" && result["samples"] > 0 && result["samples"] < 1e10));
+    CHECK(result["measures"]["read_snm"]["mean"] > 0.2);
+}
+
 TEST_CASE("a bad command line ends with status 2") {
     using Words = std::vector<std::string>;
     for (const Words& words :
