@@ -30,8 +30,8 @@ struct Problem {
     std::function<double(Point)> margin;
 
     [[nodiscard]] Evaluator evaluator(Cost cost = Cost::cheap) const {
-        const auto worker = [g = margin, x = std::vector<double>(dimension)](Batch<const double> in,
-                                                                             Batch<double> out) mutable {
+        auto worker = [g = margin, x = std::vector<double>(dimension)](Batch<const double> in,
+                                                                       Batch<double> out) mutable {
             for (std::size_t i = 0; i < in.samples; ++i) {
                 for (std::size_t j = 0; j < x.size(); ++j) x[j] = in(i, j);
                 out(i, 0) = g(x);
