@@ -30,6 +30,7 @@ struct Row {
     int transistors;
     std::string deck;
     std::string measure;
+    const char* gain_mismatch = "0";  ///< If not 0, no two transistors can share their prepared values.
     double microseconds = 0.0;
     double megabytes = 0.0;
 };
@@ -40,12 +41,13 @@ void growth(const fetkit::detail::ScratchFolder& folder) {
         const int cells = (size + 3) / 6;
         rows.push_back({"mirror bank", size, mirror_bank(size), "v(out1)"});
         rows.push_back({"SRAM column", 6 * cells, fetkit::test::sram_column(cells), "v(blb,bl)"});
+        rows.push_back({"bank, abeta", size, mirror_bank(size), "v(out1)", "0.01"});
     }
     for (Row& row : rows) {
         const int samples = 4'000'000 / row.transistors;
         const bench::ProgramRun run =
             bench::run_program({"mc", folder.write("deck.cir", row.deck).string(), "--measure", row.measure,
-                                "--samples", std::to_string(samples), "--threads", "1"});
+                                "--samples", std::to_string(samples), "--abeta", row.gain_mismatch, "--threads", "1"});
         row.microseconds = 1e6 * run.cpu_seconds / samples;
         row.megabytes = bench::peak_child_megabytes();
     }

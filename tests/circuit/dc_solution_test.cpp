@@ -1,4 +1,5 @@
 #include <fetkit/circuit.hpp>
+#include <fetkit/numeric/random.hpp>
 
 #include "support/catch.hpp"
 #include "support/decks.hpp"
@@ -67,6 +68,22 @@ TEST_CASE("a latch that loses its state is followed to the other one") {
     CHECK(values[0] < 0.0);
     CHECK(values[1] < -0.5);
     CHECK(measure(cell, {"v(q, qb)"})[0] > 0.5);
+}
+
+TEST_CASE("a column converges with many of its cells upset at once") {
+    const Circuit column(parse_deck(test::sram_column(20)));
+    const detail::MeasurePlan plan(column, {"v(q3, qb3)"});
+    detail::MeasureWorker worker(plan);
+    bool upset = false;
+    for (std::size_t first = 0; first < 128; first += Pack::size) {
+        RandomStream(5).normals(first, worker.samples().normals());
+        for (Pack& normal : worker.samples().normals()) normal *= 5.0;
+        worker.samples().load();
+        const Pack stored = worker.run()[0];
+        CHECK(all(is_finite(stored)));
+        upset = upset || any(stored < 0.0);
+    }
+    CHECK(upset);
 }
 
 TEST_CASE("a circuit or sample without a solution is reported, not given a number") {

@@ -102,10 +102,12 @@ public:
         std::fill(matrix_.begin(), matrix_.end(), Pack(0.0));
         std::fill(at_.currents.begin(), at_.currents.end(), Pack(0.0));
         for (std::size_t i = 0; i < equations_.linear.size(); ++i) stamp_linear(i);
+        constexpr std::size_t fit_in_cache = 200;
         Pack internal_move = 0.0;
         for (std::size_t i = 0; i < devices_.size(); ++i) {
             const TransistorTerm& term = equations_.transistors[i];
             TerminalCurrents& into = terminal_currents_[i];
+            if (devices_.size() > fit_in_cache && i + 1 < devices_.size()) devices_[i + 1]->prefetch();
             const Pack move =
                 linearise_transistor(*devices_[i], ports_of(term, v), term.gmin, point_.internal[i], into);
             internal_move = max(internal_move, move) + 0.0 * move;  // The second term keeps a NaN.
@@ -123,8 +125,9 @@ public:
     }
 
     /// After linearise(): the change of the unknowns that would cancel all currents. It is not applied.
-    std::span<Pack> newton_step() {
-        equations_.lu.factorise(matrix_);
+    /// With `seek_stable`, a node of negative net conductance steps away from balance, as it would in time.
+    std::span<Pack> newton_step(bool seek_stable) {
+        equations_.lu.factorise(matrix_, seek_stable ? equations_.is_current_law : std::span<const char>());
         cancel(at_.currents, step_);
         return step_;
     }

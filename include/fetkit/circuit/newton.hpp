@@ -40,13 +40,13 @@ public:
 
     /// One Newton iteration, with every node anchored by `inertia` [S] if given. Returns the largest step before
     /// limiting [V], which is NaN in a lane that has failed.
-    Pack iterate(const Pack* inertia = nullptr) {
+    Pack iterate(const Pack* inertia = nullptr, bool seek_stable = false) {
         Pack size = linearise();
         for (std::size_t i = 0; i < held_.size(); ++i) {
             if (held_[i] != 0) anchor(i, holding_conductance);
             if (inertia != nullptr) anchor(i, *inertia);
         }
-        const std::span<const Pack> step = newton_step();
+        const std::span<const Pack> step = newton_step(seek_stable);
         for (std::size_t i = 0; i < step.size(); ++i) {
             if (held_[i] != 0) continue;
             Pack& unknown = point().unknowns[i];
@@ -59,10 +59,13 @@ public:
     /// Solves from the present point. Returns the lanes that converged.
     PackMask solve(double tolerance = dc_tolerance) {
         start_ = point().unknowns;
-        const PackMask converged = newton(tolerance);
+        PackMask converged = newton(tolerance, false);
         if (all(converged)) return converged;
-        for (std::size_t i = 0; i < start_.size(); ++i)
-            point().unknowns[i] = select(converged, point().unknowns[i], start_[i]);
+        // Most lanes that stall hold a latch whose state is gone, and Newton's method circles where it was.
+        restart(converged);
+        converged = newton(tolerance, true);
+        if (all(converged)) return converged;
+        restart(converged);
         return relax(select(converged, 0.0, first_inertia), tolerance);
     }
 
@@ -119,11 +122,17 @@ private:
         return last_steps_[i] = clamp(step, -limits_[i], limits_[i]);
     }
 
-    PackMask newton(double tolerance) {
-        constexpr int most_iterations = 60;
+    void restart(const PackMask& keep) {
+        std::vector<Pack>& unknowns = point().unknowns;
+        for (std::size_t i = 0; i < start_.size(); ++i) start_[i] = unknowns[i] = select(keep, unknowns[i], start_[i]);
+        forget_internal_nodes();
+    }
+
+    PackMask newton(double tolerance, bool seek_stable) {
+        const int most_iterations = seek_stable ? 100 : 40;
         reset_limits();
-        Pack size = iterate();
-        for (int i = 1; i < most_iterations && any(size >= tolerance); ++i) size = iterate();
+        Pack size = iterate(nullptr, seek_stable);
+        for (int i = 1; i < most_iterations && any(size >= tolerance); ++i) size = iterate(nullptr, seek_stable);
         return size < tolerance;
     }
 
@@ -131,7 +140,6 @@ private:
     /// until they are Newton's. This follows the circuit to a stable state, also where the one it started in is gone.
     PackMask relax(Pack inertia, double tolerance) {
         constexpr int most_iterations = 600;
-        forget_internal_nodes();
         PackMask converged = false;
         for (int i = 0; i < most_iterations; ++i) {
             if (any(inertia > 0.0)) reset_limits();

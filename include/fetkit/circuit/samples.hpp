@@ -68,7 +68,7 @@ public:
 
     /// Only transistors asked for here are ever prepared; a new one is nominal until the next load().
     [[nodiscard]] const TransistorLanes& transistor(std::size_t element) {
-        if (!transistors_[element]) transistors_[element] = deck_.transistors[element].make_lanes();
+        if (!transistors_[element]) transistors_[element] = deck_.transistors[element].make_lanes(shared_);
         return *transistors_[element];
     }
 
@@ -77,6 +77,7 @@ private:
     std::vector<Pack> normals_;
     std::vector<Pack> slots_;
     std::vector<std::unique_ptr<TransistorLanes>> transistors_;
+    SharedDevices shared_;
     PackMask valid_ = true;
 };
 

@@ -3,7 +3,7 @@
 /// numeric work is straight-line. Eigen's sparse solvers pivot by value, which lanes cannot do together.
 
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/numeric/pack.hpp>
+#include <fetkit/numeric/math.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -89,9 +89,13 @@ public:
     }
 
     /// In place. A zero pivot leaves its lane not finite.
-    void factorise(std::span<Pack> matrix) const {
+    /// @param made_positive  flags of the rows, if any, whose diagonal pivot is replaced by its magnitude
+    void factorise(std::span<Pack> matrix, std::span<const char> made_positive) const {
         const std::size_t* target = updates_.data();
         for (const Pivot& pivot : pivots_) {
+            if (!made_positive.empty() && made_positive[pivot.row] != 0 && pivot.row == pivot.column) {
+                matrix[pivot.entry] = abs(matrix[pivot.entry]);
+            }
             const Pack inverse = matrix[pivot.entry] = 1.0 / matrix[pivot.entry];
             for (const Neighbour& below : pivot.below) {
                 const Pack factor = matrix[below.entry] *= inverse;
