@@ -17,6 +17,33 @@ namespace {
 using program::Command;
 using program::Flag;
 
+bool takes_list_of_words(const Flag& flag) {
+    return flag.repeated && flag.name.starts_with("--") && flag.value != "FILE";
+}
+
+/// Repeats a flag before each of its values. Its list ends at the next flag or at the name of a file, so that
+/// `--measure a b deck.cir` leaves the deck for the positional argument.
+std::vector<std::string> spell_out_lists(const std::vector<std::string>& words) {
+    const std::vector<Command>& commands = program::commands();
+    const auto command =
+        std::find_if(commands.begin(), commands.end(), [&](const Command& c) { return c.name == words.front(); });
+    if (command == commands.end()) return words;
+    std::vector<std::string> spelt;
+    for (std::size_t i = 0; i < words.size(); ++i) {
+        const std::string& word = words[i];
+        spelt.push_back(word);
+        const auto is_this_list = [&](const Flag& flag) { return flag.name == word && takes_list_of_words(flag); };
+        if (i + 1 == words.size() || std::none_of(command->flags.begin(), command->flags.end(), is_this_list)) continue;
+        spelt.push_back(words[++i]);
+        std::error_code not_a_file;
+        while (i + 1 < words.size() && !words[i + 1].starts_with('-') &&
+               !std::filesystem::is_regular_file(words[i + 1], not_a_file)) {
+            spelt.insert(spelt.end(), {word, words[++i]});
+        }
+    }
+    return spelt;
+}
+
 void declare(CLI::App& app, const Command& command) {
     CLI::App* const parser = app.add_subcommand(command.name, command.description);
     for (const Flag& flag : command.flags) {
@@ -26,7 +53,7 @@ void declare(CLI::App& app, const Command& command) {
         }
         CLI::Option* const option = parser->add_option(flag.name, CLI::callback_t{}, flag.help);
         option->type_name(flag.value)->required(flag.required);
-        if (flag.repeated) option->expected(1, -1)->allow_extra_args()->take_all();
+        if (flag.repeated) option->expected(1, -1)->allow_extra_args(!takes_list_of_words(flag))->take_all();
     }
 }
 
@@ -59,7 +86,7 @@ int run(int argc, char** argv) {
     app.require_subcommand(1);
     for (const Command& command : commands) declare(app, command);
     const std::vector<std::string> words =
-        argc == 1 ? demonstration(argv[0]) : std::vector<std::string>(argv + 1, argv + argc);
+        argc == 1 ? demonstration(argv[0]) : spell_out_lists({argv + 1, argv + argc});
     try {
         app.parse(std::vector(words.rbegin(), words.rend()));
     } catch (const CLI::ParseError& error) {

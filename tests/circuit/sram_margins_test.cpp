@@ -141,6 +141,14 @@ TEST_CASE("one cell of a column is measured by its nodes' names, whatever the ot
     CHECK(margins(1) == margins(8));
 }
 
+TEST_CASE("crossed bit lines and a supply that is not positive are refused") {
+    const std::filesystem::path deck = test::source_file("examples/decks/sram6t.cir");
+    CHECK_THROWS_WITH(measure(Circuit(read_deck(deck), {.cell = {.bl = "blb", .blb = "bl"}}), {"write_margin"}),
+                      ContainsSubstring("must be on the side of 'q'"));
+    CHECK_THROWS_WITH(measure(Circuit(read_deck(deck, {.set = {{"supply", -1.0}}})), {"read_snm"}),
+                      ContainsSubstring("supply is -1 V"));
+}
+
 TEST_CASE("the transfer curves pass through the closed cell's state") {
     const Circuit cell(read_deck(test::source_file("examples/decks/sram6t.cir")));
     const TransferCurves curves = transfer_curves(cell);

@@ -38,6 +38,7 @@ TEST_CASE("op keys its measures as typed and obeys --set and --temp") {
         {"op", deck, "--measure", "V(OUT)", "--measure", "-i(v1) * 1k", "--set", "top=3", "--temp", "373.15K"});
     CHECK_THAT(result["measures"]["V(OUT)"].get<double>(), WithinRel(2.0, 1e-12));
     CHECK_THAT(result["measures"]["-i(v1) * 1k"].get<double>(), WithinRel(1.0, 1e-12));
+    CHECK(result_of({"op", "--measure", "v(in)", "v(out)", deck})["measures"].size() == 2);
     CHECK_THAT(run_fetkit({"op", deck, "--temp", "-50"}).output, ContainsSubstring("333.333 mV"));
 }
 

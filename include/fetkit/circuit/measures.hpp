@@ -103,6 +103,11 @@ private:
         if (!tests[test]) {
             Samples samples(bound_deck(circuit));
             Butterfly butterfly(*cell, samples);
+            butterfly.bias({});
+            if (!all(butterfly.supply() > 0.0)) {
+                fail(text, "the cell's supply is " + format_number(butterfly.supply()[0]) + " V",
+                     "put it between 0 V and a positive supply");
+            }
             tests[test].emplace(measure->test, butterfly, samples);
         }
         return {Probe::Kind::name, test, measure->side};

@@ -62,6 +62,7 @@ public:
         find_held_nodes();
         cut(cell_.qb, wiring.drives[left_input].node);
         cut(cell_.q, wiring.drives[right_input].node);
+        require_bit_lines_on_their_sides();
         keep_what_matters();
         return std::move(cell_);
     }
@@ -122,6 +123,20 @@ private:
             moved = moved || gate || wire;
         }
         if (!moved) fail("node '" + cell_.wiring.nodes[storage] + "' drives no gate of the other half");
+    }
+
+    void require_bit_lines_on_their_sides() const {
+        const auto joined = [&](std::size_t a, std::size_t b) {
+            return std::any_of(cell_.wiring.parts.begin(), cell_.wiring.parts.end(), [&](const Part& part) {
+                return ends(part) == std::array{a, b} || ends(part) == std::array{b, a};
+            });
+        };
+        const std::size_t bl = lines_[bit_line];
+        if (joined(bl, cell_.qb) && !joined(bl, cell_.q)) {
+            const std::vector<std::string>& names = cell_.wiring.nodes;
+            fail("bit line '" + names[bl] + "' leads to '" + names[cell_.qb] + "', but must be on the side of '" +
+                 names[cell_.q] + "'");
+        }
     }
 
     /// Drops the parts that held nodes shield from the storage nodes: other cells of a column, a read port.
