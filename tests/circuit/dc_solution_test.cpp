@@ -70,9 +70,12 @@ TEST_CASE("a latch that loses its state is followed to the other one") {
     CHECK(measure(cell, {"v(q, qb)"})[0] > 0.5);
 }
 
-TEST_CASE("a column converges with many of its cells upset at once") {
+TEST_CASE("a column converges in samples that upset its cells") {
     const Circuit column(parse_deck(test::sram_column(20)));
-    const detail::MeasurePlan plan(column, {"v(q3, qb3)"});
+    std::string weakest = "v(qb0, q0)";
+    for (int i = 1; i < 20; ++i)
+        weakest = "min(" + weakest + ", v(q" + std::to_string(i) + ", qb" + std::to_string(i) + "))";
+    const detail::MeasurePlan plan(column, {weakest});
     detail::MeasureWorker worker(plan);
     bool upset = false;
     for (std::size_t first = 0; first < 128; first += Pack::size) {
