@@ -80,7 +80,7 @@ TEST_CASE("a column converges in samples that upset its cells") {
     bool upset = false;
     for (std::size_t first = 0; first < 128; first += Pack::size) {
         RandomStream(5).normals(first, worker.samples().normals());
-        for (Pack& normal : worker.samples().normals()) normal *= 5.0;
+        for (Pack& normal : worker.samples().normals()) normal *= 7.0;
         worker.samples().load();
         const Pack stored = worker.run()[0];
         CHECK(all(is_finite(stored)));
