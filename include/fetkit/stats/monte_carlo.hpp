@@ -127,11 +127,12 @@ public:
         const bool watched = !all_agree(options_.ranks, !options_.progress);
         const std::uint64_t workers = sum_over(options_.ranks, pool_.threads());
         const std::uint64_t message = sums_.numbers().size() + (keep_outputs_ ? block_size_ * outputs_ : 0);
-        const std::uint64_t blocks_each = std::clamp<std::uint64_t>((1U << 20U) / (workers * message), 1, 32);
+        const std::uint64_t most_each = block_size_ == 1 ? 32 : std::max<std::uint64_t>(32, 65'536 / block_size_);
+        const std::uint64_t blocks_each = std::clamp<std::uint64_t>((1U << 20U) / (workers * message), 1, most_each);
         run_pilot();
         // Rounds start short, so that a slow evaluator reports early, and grow until waiting at their end costs little.
         for (std::uint64_t round = 0; done_ < options_.samples; ++round) {
-            run_round(workers * std::min(blocks_each, 1 + round));
+            run_round(workers * std::min(blocks_each, std::max(1 + round, done_ / (3 * workers * block_size_))));
             if (!watched || done_ == options_.samples) continue;
             MonteCarloResult so_far = result(MonteCarloStatus::running);
             if (all_agree(options_.ranks, !options_.progress || options_.progress(so_far))) continue;
