@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include <fetkit/io/process.hpp>
 #include <fetkit/io/scratch_folder.hpp>
 #include <fetkit/spice/read.hpp>
 
@@ -44,8 +45,7 @@ rusage in_child(const std::function<void()>& work) {
 /// Prints a row and returns its CPU time [s].
 double report(const std::string& name, const std::function<void()>& work) {
     const rusage usage = in_child(work);
-    const double seconds = static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-                           1e-6 * static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+    const double seconds = fetkit::detail::cpu_seconds_of(usage);
     std::printf("%-52s %10.1f %8ld\n", name.c_str(), 1e3 * seconds, usage.ru_maxrss / 1024);
     return seconds;
 }

@@ -40,9 +40,7 @@ namespace fetkit::inline FETKIT_ISA::detail {
         found = &line;
     }
     if (found != nullptr || find_cell_measure(probe.first) != nullptr) return found;
-    const auto paths = netlist.sources.paths();
-    throw InputError({.file = paths.empty() ? "" : paths.front().string()},
-                     "the deck has no .meas called '" + probe.first + "'" + known,
+    throw InputError(whole_deck(netlist), "the deck has no .meas called '" + probe.first + "'" + known,
                      "write the analysis and the .meas as dot lines: a .control block is not run");
 }
 
