@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/process.hpp>
 #include <fetkit/io/scratch_folder.hpp>
 #include <fetkit/spice/read.hpp>
@@ -68,7 +69,7 @@ void report_refusal(const std::string& name, const std::filesystem::path& deck) 
 
 /// Writes all that `deck` loads from below its library's entry file as one file, with `sky130` renamed to `name`.
 void write_renamed_library(const std::string& deck, const ScratchFolder& folder, const std::string& name) {
-    const std::vector<std::filesystem::path> files = fetkit::parse_deck(deck).sources.paths();
+    const std::vector<std::filesystem::path> files = fetkit::parse_deck(deck).files();
     std::string library;
     for (std::size_t i = 2; i < files.size(); ++i) library += fetkit::detail::read_text(files[i]) + '\n';
     fetkit::detail::replace_all(library, ".include", "*include");

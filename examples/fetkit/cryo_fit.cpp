@@ -72,13 +72,13 @@ fetkit::CryoFitOptions fit_options(const Arguments& arguments) {
 /// Every name is tried before any file is written.
 void write_files(const Arguments& arguments, const fetkit::Netlist& deck, const fetkit::CryoDeckFit& result,
                  const std::vector<ScoredCurve>& curves) {
-    std::vector<std::filesystem::path> kept = deck.sources.paths();
+    std::vector<std::filesystem::path> kept = deck.files();
     for (const std::string& file : arguments.texts("DATA")) kept.emplace_back(file);
     if (arguments.has("--plot")) plot::check(arguments.text("--plot"), kept);
     std::optional<fetkit::OutputFile> card;
     if (arguments.has("--plain-card")) card.emplace(arguments.text("--plain-card"), kept).stream() << result.plain_card;
     if (arguments.has("--out")) {
-        fetkit::write_output_file(arguments.text("--out"), fetkit::write_overrides(result.overrides), kept);
+        fetkit::write_output_file(arguments.text("--out"), fetkit::format_overrides(result.overrides), kept);
     }
     if (card) card->commit();
     if (arguments.has("--plot")) {
@@ -116,7 +116,7 @@ void report(const Arguments& arguments, const fetkit::CryoDeckFit& result, const
               {"mean_rrms", fit.mean_rrms},
               {"noise_floor", fit.noise_floor}};
     for (const ScoredCurve& curve : curves) json["curves"].push_back(curve_json(curve));
-    for (const fetkit::FittedValue& fitted : fit.values) {
+    for (const fetkit::FittedOverride& fitted : fit.values) {
         json["overrides"][fitted.name] = {{"value", fitted.value},
                                           {"stderr", fitted.standard_error},
                                           {"determined", fitted.determined},
@@ -151,7 +151,7 @@ int run(const Arguments& arguments) {
     std::vector<ScoredCurve> curves;
     for (std::size_t i = 0; i < fitted.size(); ++i) curves.push_back({fitted[i], result.fit.curves[i]});
     for (const fetkit::IvCurve& curve : held)
-        curves.push_back({curve, compare(result.fit.device, curve, options), true});
+        curves.push_back({curve, compare_with_curve(result.fit.device, curve, options), true});
     write_files(arguments, deck, result, curves);
     report(arguments, result, curves);
     return result.fit.converged ? done : not_converged;

@@ -1,7 +1,7 @@
 #pragma once
 /// What `cryo-fit` prints and draws.
 
-#include <fetkit/extract/cryo_result.hpp>
+#include <fetkit/extract/cryo/result.hpp>
 #include <fetkit/extract/triode_fit.hpp>
 #include <fetkit/io/iv_curves.hpp>
 
@@ -64,9 +64,9 @@ inline void print_curves(const std::vector<ScoredCurve>& curves) {
     }
 }
 
-inline void print_values(const std::vector<fetkit::FittedValue>& values) {
+inline void print_values(const std::vector<fetkit::FittedOverride>& values) {
     std::cout << padded("Override", 24) << padded("Value", 14) << "Standard error\n";
-    for (const fetkit::FittedValue& fitted : values) {
+    for (const fetkit::FittedOverride& fitted : values) {
         const std::string error = fetkit::format_number(fitted.standard_error, 2);
         const std::string note = fitted.on_bound ? "on its bound" : fitted.determined ? "" : "weakly determined";
         print_row(fitted.name, padded(fetkit::format_number(fitted.value, 4), 14) +

@@ -118,7 +118,7 @@ fetkit::Circuit load_circuit(const Arguments& arguments) {
 }
 
 std::vector<std::filesystem::path> input_files(const Arguments& arguments, const fetkit::Netlist& netlist) {
-    std::vector<std::filesystem::path> files = netlist.sources.paths();
+    std::vector<std::filesystem::path> files = netlist.files();
     for (const char* const flag : {"--bias", "--overrides", "--journal"}) {
         for (const std::string& file : arguments.texts(flag)) files.emplace_back(file);
     }

@@ -43,7 +43,7 @@ Simulation of_command(const Arguments& arguments) {
         throw fetkit::InputError("--command needs --dim",
                                  "give the count of numbers on each line that the program reads");
     }
-    const std::vector<std::string> words = fetkit::detail::split_command(arguments.text("--command"));
+    const std::vector<std::string> words = fetkit::split_command(arguments.text("--command"));
     Simulation simulation{fetkit::command_evaluator(words, arguments.count("--dim"), external_options(arguments)),
                           {words.begin(), words.end()}};
     simulation.inputs.emplace_back(arguments.text("--journal"));

@@ -2,7 +2,7 @@
 /// Parameters from data.
 
 #include <fetkit/extract/alpha_power.hpp>
-#include <fetkit/extract/cryo_fit.hpp>
+#include <fetkit/extract/cryo/fit.hpp>
 #include <fetkit/extract/retrograde.hpp>
 #include <fetkit/extract/rf.hpp>
 #include <fetkit/extract/threshold.hpp>

@@ -1,6 +1,7 @@
 #pragma once
 /// Text, tables, instrument files, output files and child processes.
 
+#include <fetkit/io/command.hpp>
 #include <fetkit/io/csv.hpp>
 #include <fetkit/io/iv_curves.hpp>
 #include <fetkit/io/mdm.hpp>

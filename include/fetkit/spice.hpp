@@ -5,7 +5,6 @@
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/number.hpp>
 #include <fetkit/spice/options.hpp>
-#include <fetkit/spice/program.hpp>
 #include <fetkit/spice/read.hpp>
 #include <fetkit/spice/variation.hpp>
 #include <fetkit/spice/write.hpp>

@@ -1,4 +1,5 @@
 #include <fetkit/analysis/command_evaluator.hpp>
+#include <fetkit/io/decoding.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +9,6 @@
 #include <vector>
 
 #include <fetkit/io/scratch_folder.hpp>
-#include <fetkit/io/text.hpp>
 
 #include "support/catch.hpp"
 

@@ -71,7 +71,7 @@ TEST_CASE("The fit recovers a known cold device, and its overrides reproduce it 
     CHECK(result.fit.converged);
     CHECK(result.fit.warnings.empty());
     CHECK(result.fit.mean_rrms < 0.01);
-    const FittedValue& shift = result.fit.values.at(0);
+    const FittedOverride& shift = result.fit.values.at(0);
     CHECK(shift.determined);
     CHECK_THAT(shift.value, WithinAbs(0.06, 3.0 * shift.standard_error));
     CHECK(shift.standard_error < 0.02);
@@ -81,7 +81,7 @@ TEST_CASE("The fit recovers a known cold device, and its overrides reproduce it 
     const Circuit circuit(parse_deck(deck, {.temperature = 4.2}), {.overrides = {result.overrides}});
     CHECK(circuit.warnings().empty());
     CHECK_THAT(measure(circuit, {"-i(vd)"}).at(0), WithinRel(result.fit.device.evaluate(bias).id, 1e-6));
-    CHECK_THROWS_WITH(write_deck(circuit.netlist()), ContainsSubstring("cryogenic"));
+    CHECK_THROWS_WITH(format_deck(circuit.netlist()), ContainsSubstring("cryogenic"));
 }
 
 TEST_CASE("A plain fit exports a card that ngspice runs to the same currents") {
@@ -115,7 +115,7 @@ TEST_CASE("Each transistor takes the overrides nearest in size, and is told how 
     const Circuit circuit(parse_deck(deck, {.temperature = 4.2}), {.overrides = {fit(1e-6, 0.2), fit(1e-7, 0.1)}});
     const auto shift_of = [&](std::size_t element) {
         const Netlist& netlist = circuit.netlist();
-        return find_value(netlist.cards[netlist.elements[element].card.value()].parameters, "vth0_shift")
+        return detail::find_value(netlist.cards[netlist.elements[element].card.value()].parameters, "vth0_shift")
             ->value.nominal;
     };
     CHECK(shift_of(1) == 0.1);
@@ -134,7 +134,7 @@ TEST_CASE("The measured NMOS: whole curves, threshold, swing and prediction", "[
     CHECK(fit.converged);
     CHECK(fit.mean_rrms <= 0.05);
     if (transistor.id != sky130::lvt_nmos.id) {
-        const CurveComparison low = compare(fit.device, sky130::curve_at(curves, Electrode::gate, 0.1));
+        const CurveComparison low = compare_with_curve(fit.device, sky130::curve_at(curves, Electrode::gate, 0.1));
         CHECK_THAT(low.threshold.value().model, WithinAbs(low.threshold.value().measured, 0.02));
         CHECK_THAT(low.swing.value().model / low.swing.value().measured, WithinAbs(1.0, 0.25));
     }
@@ -142,7 +142,7 @@ TEST_CASE("The measured NMOS: whole curves, threshold, swing and prediction", "[
         const IvCurve held = sky130::curve_at(curves, Electrode::drain, vg);
         std::vector<IvCurve> others = curves;
         REQUIRE(std::erase_if(others, [&](const IvCurve& curve) { return curve.label() == held.label(); }) == 1);
-        CHECK(compare(fit_deck(sky130::deck_of(transistor), others).fit.device, held).rrms.value() <= 0.076);
+        CHECK(compare_with_curve(fit_deck(sky130::deck_of(transistor), others).fit.device, held).rrms.value() <= 0.076);
     }
 }
 

@@ -1,4 +1,5 @@
 #include <fetkit/analysis/ngspice_evaluator.hpp>
+#include <fetkit/io/decoding.hpp>
 
 #include <algorithm>
 #include <cmath>

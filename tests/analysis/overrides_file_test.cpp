@@ -7,11 +7,11 @@
 TEST_CASE("Overrides read back exactly, and joined files hold several fits") {
     const fetkit::CryoOverrides fit{
         "x1", "nch", "nmos", 4.2e-7, 1.5e-7, 4.2, {{"vth0_shift", -0.1 / 3.0}, {"vkink", 0.03}}};
-    const std::string text = fetkit::write_overrides(fit);
+    const std::string text = fetkit::format_overrides(fit);
     const auto read = fetkit::parse_overrides(text + text);
     REQUIRE(read.size() == 2);
     CHECK(read[1].values == fit.values);
-    CHECK(fetkit::write_overrides(read[1]) == text);
+    CHECK(fetkit::format_overrides(read[1]) == text);
     for (std::size_t length = 0; length + 1 < text.size(); ++length) {
         CHECK_THROWS_AS(fetkit::parse_overrides(text.substr(0, length)), fetkit::InputError);
     }

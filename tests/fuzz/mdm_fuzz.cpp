@@ -1,5 +1,6 @@
 // Any bytes either read as blocks that hold rows or are refused with an InputError.
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/iv_curves.hpp>
 
 #include <cstddef>

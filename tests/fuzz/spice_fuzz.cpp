@@ -19,7 +19,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         for (const auto& instruction : netlist.program.instructions) {
             if (instruction.op == fetkit::detail::spice::Op::probe) std::abort();
         }
-        (void)fetkit::write_deck(netlist, std::vector<double>(netlist.variables.size(), 1.0));
+        (void)fetkit::format_deck(netlist, std::vector<double>(netlist.variables.size(), 1.0));
     } catch (const fetkit::InputError&) {
     }
     try {

@@ -25,8 +25,8 @@ TEST_CASE("A child's streams and status come back apart") {
 TEST_CASE("A child's arguments pass through no shell") {
     CHECK(run_process({"echo", "$HOME; `id` *"}).output == "$HOME; `id` *\n");
     using Words = std::vector<std::string>;
-    CHECK(fetkit::detail::split_command("  run 'a b' \"c'd\"e '' >f") == Words{"run", "a b", "c'de", "", ">f"});
-    CHECK_THROWS_AS(fetkit::detail::split_command("run 'a"), fetkit::InputError);
+    CHECK(fetkit::split_command("  run 'a b' \"c'd\"e '' >f") == Words{"run", "a b", "c'de", "", ">f"});
+    CHECK_THROWS_AS(fetkit::split_command("run 'a"), fetkit::InputError);
 }
 
 TEST_CASE("A child gets its own folder and environment") {

@@ -1,3 +1,4 @@
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/text.hpp>
 
 #include <string>

@@ -4,8 +4,8 @@
 #include <limits>
 #include <string>
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/scratch_folder.hpp>
-#include <fetkit/io/text.hpp>
 
 #include "support/catch.hpp"
 #include "support/files.hpp"

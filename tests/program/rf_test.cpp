@@ -1,5 +1,5 @@
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/scratch_folder.hpp>
-#include <fetkit/io/text.hpp>
 
 #include <nlohmann/json.hpp>
 

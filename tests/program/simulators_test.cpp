@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/scratch_folder.hpp>
 #include <fetkit/io/text.hpp>
 

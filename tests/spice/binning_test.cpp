@@ -54,7 +54,7 @@ TEST_CASE("wrappers: m and mult that differ get a warning") {
 TEST_CASE("cards: parameters keep their place, and versions read as numbers") {
     const Netlist netlist = deck(".model n nmos version=3.2.4\n* note\n+ tox = -1n\nm1 d g s b n");
     CHECK(parameter(card_of(netlist, 0).parameters, "version").nominal == 3.24);
-    const SourceLocation where = netlist.sources.locate(card_of(netlist, 0).parameters.at(1).place);
+    const SourceLocation where = netlist.locate(card_of(netlist, 0).parameters.at(1).place);
     CHECK(where.line == 4);
     CHECK(where.column == 9);
     CHECK(where.text == "+ tox = -1n");

@@ -26,7 +26,7 @@ inline double nominal(const std::string& body, const std::string& name, const De
 }
 
 inline Value parameter(const std::vector<NamedValue>& values, const std::string& name) {
-    const NamedValue* const found = find_value(values, name);
+    const NamedValue* const found = detail::find_value(values, name);
     REQUIRE(found != nullptr);
     return found->value;
 }
@@ -51,8 +51,8 @@ inline std::vector<std::string> names(const std::vector<DeckVariable>& variables
 inline double sample(const Netlist& netlist, Value value, const std::vector<double>& normals) {
     REQUIRE(normals.size() == netlist.variables.size());
     std::vector<double> slots(netlist.program.size());
-    run_program<double>(netlist.program, normals, slots);
-    return value_of<double>(value, slots);
+    detail::run_program<double>(netlist.program, normals, slots);
+    return detail::value_of<double>(value, slots);
 }
 
 /// The lines that make ngspice print `quantities` at the operating point.
@@ -66,7 +66,7 @@ inline std::string print_op(const std::vector<std::string>& quantities) {
 inline void check_same_in_ngspice(const std::string& body, const std::vector<std::string>& quantities) {
     CAPTURE(body);
     const Ngspice typed("* typed\n" + body + '\n' + print_op(quantities) + ".end\n");
-    const Ngspice flat(write_deck(deck(body), {}, {.appendix = print_op(quantities)}));
+    const Ngspice flat(format_deck(deck(body), {}, {.appendix = print_op(quantities)}));
     for (const std::string& quantity : quantities) {
         CAPTURE(quantity);
         CHECK_THAT(flat.value(quantity), WithinRel(typed.value(quantity), 1e-7));

@@ -67,7 +67,9 @@ TEST_CASE("subcircuits: instances know their nodes and elements") {
         ".model n nmos\n.subckt fet d g s b w=1u\nr1 d mid 10\nm1 mid g s b n w=w l=1u m=2\n.ends\n"
         ".subckt pair in\nxa in in 0 0 fet\nxb in in 0 0 w=3u m=4 fet\n.ends\nv1 top 0 1\nx1 top pair";
     const Netlist netlist = deck(body);
-    const SubcircuitInstance& instance = netlist.instances.at(netlist.find_instance("X1.XB").value());
+    const detail::SubcircuitInstance* const found = detail::find_instance(netlist, "X1.XB");
+    REQUIRE(found != nullptr);
+    const detail::SubcircuitInstance& instance = *found;
     CHECK(instance.nodes == std::vector<std::size_t>{1, 1, 0, 0});
     CHECK(instance.first_element == 3);
     CHECK(instance.end_element == 5);
@@ -123,12 +125,12 @@ TEST_CASE("elements: unsupported ones are recorded, and refused only on demand")
         ".subckt unused a\nq1 a a a nowhere {\n.ends\n.model junk d is={missing}\n.param never={1/missing}\n"
         "d1 a 0 junk\nb1 a 0 v=v(b)*2\nr1 a b {1+v(a,b)}\ne1 a 0 vol='v(b)'\nr2 a b {5+0*v(a)}\nc1 a 0 c='1p*v(a)'");
     for (const char* const name : {"d1", "b1", "r1", "e1"}) {
-        CHECK_THROWS_WITH(netlist.require_supported(element(netlist, name)),
+        CHECK_THROWS_WITH(detail::require_supported(netlist, element(netlist, name)),
                           ContainsSubstring('\'' + std::string(name) + "' is not supported"));
     }
     CHECK(element(netlist, "r2").value == Value{5.0});
     CHECK(element(netlist, "c1").kind == ElementKind::capacitor);
-    CHECK_THROWS_WITH(write_deck(netlist), ContainsSubstring("'d1' cannot be written back"));
+    CHECK_THROWS_WITH(format_deck(netlist), ContainsSubstring("'d1' cannot be written back"));
 }
 
 TEST_CASE("settings: they replace parameters of the deck and of instances") {

@@ -21,7 +21,7 @@ TEST_CASE("includes: paths are relative to their file, and only the chosen secti
         CAPTURE(line);
         const Netlist netlist = read(line);
         CHECK(netlist.elements.at(0).value.nominal == 11.0);
-        CHECK(netlist.sources.paths().size() == 3);
+        CHECK(netlist.files().size() == 3);
     }
     CHECK_THROWS_WITH(read(".lib '../my pdk/all.lib' t"),
                       ContainsSubstring("no section 't'") && ContainsSubstring("tt, ss, shared"));

@@ -47,7 +47,7 @@ TEST_CASE("libraries: every reference instance gets ngspice's bin and current", 
         }
         const Netlist netlist = deck(body);
         CHECK(card_of(netlist, 0).name == row.text("model_selected"));
-        const Ngspice run(write_deck(netlist, {}, {.appendix = print_op({"i(vd)"})}));
+        const Ngspice run(format_deck(netlist, {}, {.appendix = print_op({"i(vd)"})}));
         CHECK_THAT(-run.value("i(vd)"), WithinRel(row["id"], 1e-5));
     }
 }
@@ -66,7 +66,7 @@ TEST_CASE("libraries: sky130's statistics", "[conformance]") {
     const Netlist mirror = read_deck(data_file("decks/sky130_mirror.cir"));
     REQUIRE(names(mirror.variables) ==
             std::vector<std::string>{"x1.toxe", "x1.vth0", "x1.voff", "x2.toxe", "x2.vth0", "x2.voff"});
-    const Ngspice run(write_deck(mirror, {}, {.appendix = print_op({"i(vout)", "v(g)"})}));
+    const Ngspice run(format_deck(mirror, {}, {.appendix = print_op({"i(vout)", "v(g)"})}));
     CHECK_THAT(run.value("i(vout)"), WithinRel(-2.02782491e-5, 1e-6));
     CHECK_THAT(run.value("v(g)"), WithinRel(0.75947220, 1e-6));
 

@@ -16,7 +16,7 @@ TEST_CASE("syntax: a deck as people type it equals the clean one") {
         ".control\r\nshell echo never\r\nif 1\r\nend\r\n.endc\r\nC1 out 0 10pF\r\nM1 (out in 0 0) N W=2\xB5m L = "
         "0.15um off";
     const Netlist netlist = parse_deck(typed);
-    CHECK(write_deck(netlist) == write_deck(parse_deck(clean)));
+    CHECK(format_deck(netlist) == format_deck(parse_deck(clean)));
     CHECK(warnings(netlist).empty());
     CHECK(netlist.nodes == std::vector<std::string>{"0", "vdd", "in", "out"});
     CHECK(parameter(element(netlist, "M1").parameters, "w").nominal == 2e-6);

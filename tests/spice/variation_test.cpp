@@ -63,10 +63,11 @@ TEST_CASE("variation: packs equal scalars") {
         "v1 a 0 {(z > 0 ? exp(z)/u : -sqrt(abs(z))) + log(u)*min(z,0.2) - u**z + tanh(z)}");
     const auto ramp = [](std::size_t lane) { return 0.3 * static_cast<double>(lane) - 0.5; };
     std::vector<Pack> slots(netlist.program.size());
-    run_program<Pack>(netlist.program, std::vector<Pack>{Pack::generate(ramp), 0.7}, slots);
+    detail::run_program<Pack>(netlist.program, std::vector<Pack>{Pack::generate(ramp), 0.7}, slots);
     const Value value = netlist.elements[0].value;
     for (std::size_t lane = 0; lane < Pack::size; ++lane) {
-        CHECK_THAT(value_of<Pack>(value, slots)[lane], WithinRel(sample(netlist, value, {ramp(lane), 0.7}), 1e-13));
+        CHECK_THAT(detail::value_of<Pack>(value, slots)[lane],
+                   WithinRel(sample(netlist, value, {ramp(lane), 0.7}), 1e-13));
     }
     CHECK(sample(netlist, value, {0.0, 0.0}) == value.nominal);
 }
@@ -79,7 +80,7 @@ TEST_CASE("variation: it can be added to instance parameters, and taken out") {
     std::vector<NamedValue>& parameters = netlist.elements[0].parameters;
     CHECK_THAT(sample(netlist, parameter(parameters, "delvto"), {1.0, 2.0, 3.0}), WithinRel(0.15, 1e-15));
     parameters[0].value.slot = -1;
-    drop_idle_variables(netlist);
+    detail::spice::drop_idle_variables(netlist);
     CHECK(netlist.idle_variables.size() == 2);
     CHECK_THAT(sample(netlist, parameter(parameters, "mulu0"), {3.0}), WithinRel(1.15, 1e-15));
 }

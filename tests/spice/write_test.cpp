@@ -15,7 +15,7 @@ TEST_CASE("writing: ngspice measures the sample's delay") {
         ".tran 2n {stop}\n.measure tran Delay trig v(in) val='supply/2' rise=1 targ v(out) val={supply / 2} rise=1\n"
         ".meas tran scaled param='delay*supply'\n.meas tran top max par('v(out)/supply')\n"
         ".control\nshell echo never\n.endc");
-    const std::string text = write_deck(netlist, std::vector<double>{2.0, -1.0});
+    const std::string text = format_deck(netlist, std::vector<double>{2.0, -1.0});
     CHECK_THAT(text, !ContainsSubstring("control") && !ContainsSubstring("supply"));
     CHECK(netlist.directives.at(3).name == "delay");
     const Ngspice run(text);
@@ -23,7 +23,7 @@ TEST_CASE("writing: ngspice measures the sample's delay") {
     CHECK_THAT(run.value("delay"), WithinRel(time_constant * std::log(2.0), 1e-4));
     CHECK_THAT(run.value("scaled"), WithinRel(2.0 * run.value("delay"), 1e-5));
     CHECK_THAT(run.value("top"), WithinRel(1.0 - std::exp(-9e-6 / time_constant), 1e-4));
-    CHECK_THAT(write_deck(netlist, {}, {.directives = false}),
+    CHECK_THAT(format_deck(netlist, {}, {.directives = false}),
                !ContainsSubstring(".tran") && ContainsSubstring("reltol"));
 }
 
@@ -40,14 +40,14 @@ TEST_CASE("writing: a sample keeps the bin of its nominal size") {
     const std::string bias = "vd d 0 1\n";
     const Netlist netlist = deck(
         bias + ".model n.1 nmos level=54 lmin=1u lmax=2u wmin=1u wmax=2u\nm1 d d 0 0 n w=1u l={agauss(1u,0.1u,1)}");
-    const Ngspice flat(write_deck(netlist, std::vector<double>{-1.0}, {.appendix = print_op({"i(vd)"})}));
+    const Ngspice flat(format_deck(netlist, std::vector<double>{-1.0}, {.appendix = print_op({"i(vd)"})}));
     const Ngspice typed("*\n" + bias + ".model n nmos level=54\nm1 d d 0 0 n w=1u l=0.9u\n" + print_op({"i(vd)"}));
     CHECK_THAT(flat.value("i(vd)"), WithinRel(typed.value("i(vd)"), 1e-9));
 }
 
 TEST_CASE("writing: a written deck reads back to itself") {
     const Netlist netlist = read_deck(source_file("examples/decks/sram6t_write.cir"));
-    const std::string written = write_deck(netlist, std::vector<double>(netlist.variables.size(), 1.5));
+    const std::string written = format_deck(netlist, std::vector<double>(netlist.variables.size(), 1.5));
     const Netlist again = parse_deck(written);
     CHECK(warnings(again).empty());
     CHECK(again.nodes == netlist.nodes);
@@ -63,10 +63,10 @@ TEST_CASE("writing: a written deck reads back to itself") {
 
 TEST_CASE("writing: names stay text, and a sample without a value is refused") {
     const Netlist netlist = deck("r1 a 0 {sqrt(agauss(1,1,1))}");
-    CHECK(write_deck(netlist, {}, {.title = "#echo\n.control"}).starts_with("* #echo\n* .control\n"));
-    CHECK_THROWS_WITH(write_deck(deck("r1 `a` 0 1")), ContainsSubstring("cannot be written back"));
-    CHECK_THROWS_WITH(write_deck(netlist, std::vector<double>{-2.0}), ContainsSubstring("not finite"));
-    CHECK_THROWS_WITH(write_deck(netlist, std::vector<double>{1.0, 1.0}), ContainsSubstring("has 1 random variables"));
+    CHECK(format_deck(netlist, {}, {.title = "#echo\n.control"}).starts_with("* #echo\n* .control\n"));
+    CHECK_THROWS_WITH(format_deck(deck("r1 `a` 0 1")), ContainsSubstring("cannot be written back"));
+    CHECK_THROWS_WITH(format_deck(netlist, std::vector<double>{-2.0}), ContainsSubstring("not finite"));
+    CHECK_THROWS_WITH(format_deck(netlist, std::vector<double>{1.0, 1.0}), ContainsSubstring("has 1 random variables"));
 }
 
 }  // namespace fetkit::test::decks

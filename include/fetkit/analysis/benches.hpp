@@ -12,6 +12,7 @@
 
 #include <fetkit/analysis/dc_bench.hpp>
 #include <fetkit/io/text.hpp>
+#include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression.hpp>
 #include <fetkit/spice/netlist.hpp>

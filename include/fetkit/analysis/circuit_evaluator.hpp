@@ -28,14 +28,14 @@ inline void require_variation(const Netlist& netlist) {
     };
     const std::string nothing = "the deck has no variation: ";
     if (!netlist.frozen_variables.empty()) {
-        throw InputError(netlist.sources.locate(netlist.frozen_variables.front().place),
+        throw InputError(netlist.locate(netlist.frozen_variables.front().place),
                          nothing + "all its random variables (" + example(netlist.frozen_variables) +
                              ") are of the kind held at nominal",
                          "drop --vary, or switch the other kind on in the deck");
     }
     if (!netlist.idle_variables.empty()) {
         throw InputError(
-            netlist.sources.locate(netlist.idle_variables.front().place),
+            netlist.locate(netlist.idle_variables.front().place),
             nothing + "its random variables (" + example(netlist.idle_variables) +
                 ") are switched off or have no effect at DC",
             "load a statistical section (sky130: tt_mm or mc), or set the PDK's switch with --set (sky130: "

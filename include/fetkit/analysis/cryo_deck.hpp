@@ -9,7 +9,7 @@
 #include <fetkit/circuit/models.hpp>
 #include <fetkit/circuit/overrides.hpp>
 #include <fetkit/devices/bsim/cryo/plain.hpp>
-#include <fetkit/extract/cryo_fit.hpp>
+#include <fetkit/extract/cryo/fit.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/write.hpp>
@@ -37,14 +37,14 @@ namespace detail::cryo {
 /// The one transistor that the M or X instance `name` stands for.
 [[nodiscard]] inline const Element& sole_transistor(const Netlist& netlist, const std::string& name) {
     const DeviceWiring device = wire_device(netlist, name);
-    const auto instance = netlist.find_instance(name);
+    const SubcircuitInstance* const instance = find_instance(netlist, name);
     const Element* found = nullptr;
     for (std::size_t i = device.first; i < device.end; ++i) {
         const Element& element = netlist.elements[i];
         if (element.kind == ElementKind::capacitor) continue;
-        const bool at_ports = !instance || element.nodes == netlist.instances[*instance].nodes;
+        const bool at_ports = instance == nullptr || element.nodes == instance->nodes;
         if (found != nullptr || element.kind != ElementKind::mosfet || !at_ports) {
-            throw InputError(netlist.sources.locate(element.place),
+            throw InputError(netlist.locate(element.place),
                              "'" + name + "' is not just one transistor on its ports drain, gate, source and bulk",
                              "name the M element inside it, in the form x1.m1");
         }
@@ -53,7 +53,7 @@ namespace detail::cryo {
     if (found == nullptr) throw_no_device(netlist, name);
     const Card& card = netlist.cards.at(found->card.value());
     if (model_family(netlist, card) == ModelFamily::bsim4) return *found;
-    throw InputError(netlist.sources.locate(card.place), "model '" + card.name + "' is not a plain BSIM4 card",
+    throw InputError(netlist.locate(card.place), "model '" + card.name + "' is not a plain BSIM4 card",
                      "the cryogenic model builds on a foundry's card of level 14 or 54");
 }
 
@@ -72,13 +72,13 @@ namespace detail::cryo {
 [[nodiscard]] inline std::string plain_card(const Netlist& netlist, const Element& element,
                                             const Device<CryoBsim4>& device) {
     Card card = netlist.cards.at(element.card.value());
-    card.flat_name = without_bin(card.name) + "_cold";
+    card.flat_name = std::string(without_bin(card.name)) + "_cold";
     std::map<std::string, double> values = plain_card_values(device);
     values["tnom"] = device.get("tnom");  // It may have come from the deck's options.
     std::erase_if(card.parameters, [&](const NamedValue& given) {
         const ForeignName foreign = Bsim4::foreign(given.name);
         return values.contains(foreign.kind == ForeignName::Kind::alias ? std::string(foreign.target) : given.name) ||
-               bsim::lists(" lmin lmax wmin wmax ", given.name);
+               lists(" lmin lmax wmin wmax ", given.name);
     });
     for (const auto& [name, value] : values) card.parameters.push_back({name, {value}, card.place});
     return "* Plain BSIM4 card fitted by fetkit at " + format_number(device.temperature) +
@@ -106,9 +106,10 @@ namespace detail::cryo {
     warnings.insert(warnings.begin(), foundry.warnings.begin(), foundry.warnings.end());
     warnings.insert(warnings.begin(), netlist.warnings.begin(), netlist.warnings.end());
     const auto [w, l] = detail::width_and_length(netlist, element);
-    result.overrides = {name, detail::without_bin(card.name), card.type, w, l, netlist.temperature};
+    result.overrides = {name, std::string(detail::without_bin(card.name)), card.type, w, l, netlist.temperature};
     if (options.plain) result.overrides.values.emplace_back("plain", 1.0);
-    for (const FittedValue& fitted : result.fit.values) result.overrides.values.emplace_back(fitted.name, fitted.value);
+    for (const FittedOverride& fitted : result.fit.values)
+        result.overrides.values.emplace_back(fitted.name, fitted.value);
     if (options.plain) result.plain_card = detail::cryo::plain_card(netlist, element, result.fit.device);
     return result;
 }

@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/circuit/probes.hpp>
 #include <fetkit/circuit/sram_cell.hpp>
 #include <fetkit/circuit/sram_margins.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -66,10 +67,7 @@ private:
         return name;
     }
 
-    [[nodiscard]] std::string node_name(const std::string& name) const {
-        if (const auto node = name.empty() ? 0 : deck_.find_node(name)) return deck_.nodes[*node];
-        throw InputError("the deck has no node '" + name + "'", "check its spelling");
-    }
+    [[nodiscard]] std::string node_name(const std::string& name) const { return deck_.nodes[probed_node(deck_, name)]; }
 
     /// A voltage or a current of the deck's own circuit, which does not change along the sweep.
     [[nodiscard]] std::string add_reading(const Probe& probe) {
@@ -79,12 +77,7 @@ private:
                  " 1"});
             return add_measure(name, "max v(fetkit_" + name + ")");
         }
-        const std::optional<std::size_t> found = deck_.find_element(probe.first);
-        if (!found || !sets_voltage(deck_.elements[*found].kind)) {
-            throw InputError("the deck has no voltage source '" + probe.first + "'",
-                             "put a 0 V source where the current flows");
-        }
-        const Element& source = deck_.elements[*found];
+        const Element& source = deck_.elements[probed_source(deck_, probe.first)];
         return add_measure(name, "max i(" + spice::simulator_name(source.letter, source.name) + ")");
     }
 

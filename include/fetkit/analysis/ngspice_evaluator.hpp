@@ -41,7 +41,7 @@ public:
         const auto adds = [](const Pelgrom& law) { return law.a_vt != 0.0 || law.a_beta != 0.0; };
         if (adds(circuit.nmos_mismatch) || adds(circuit.pmos_mismatch)) {
             deck.transistors = detail::bind_transistors(deck.netlist, circuit, 0, deck.netlist.elements.size());
-            detail::add_pelgrom_mismatch(deck, circuit);
+            detail::add_pelgrom_mismatch(deck, circuit.nmos_mismatch, circuit.pmos_mismatch);
         }
         netlist_ = std::move(deck.netlist);
     }
@@ -62,7 +62,7 @@ namespace detail {
 inline void run_bench(const Bench& bench, std::span<const double> point, double timeout, Answer& answer) {
     const ScratchFolder folder;
     const ProcessResult run =
-        run_ngspice_in(folder, write_deck(bench.netlist, point, {.appendix = bench.appendix}), timeout);
+        run_ngspice_in(folder, format_deck(bench.netlist, point, {.appendix = bench.appendix}), timeout);
     if (!run.succeeded()) {
         answer = {.fault =
                       Diagnostic{{.context = quoted_lines(run.errors)},
@@ -103,7 +103,7 @@ inline void run_bench(const Bench& bench, std::span<const double> point, double 
     for (const Bench& bench : benches) {
         std::vector<double> point(bench.netlist.variables.size());
         for (std::size_t i = 0; i < point.size(); ++i) point[i] = 0.125 / static_cast<double>(i + 1);
-        identity += write_deck(bench.netlist, point, {.title = "identity", .appendix = bench.appendix});
+        identity += format_deck(bench.netlist, point, {.title = "identity", .appendix = bench.appendix});
         for (const std::string& name : bench.names) identity += name + '\n';
     }
     return identity;
@@ -120,8 +120,7 @@ inline void run_bench(const Bench& bench, std::span<const double> point, double 
     const std::vector<Expression> expressions(measures.begin(), measures.end());
     const std::vector<detail::Bench> benches = detail::plan_benches(circuit.netlist(), circuit.cell(), expressions);
     detail::require_variation(circuit.netlist());
-    std::vector<std::string> variables;
-    for (const DeckVariable& variable : circuit.netlist().variables) variables.push_back(variable.name);
+    std::vector<std::string> variables = detail::variable_names(circuit.netlist());
     std::vector<Probe> probes;
     for (const detail::Bench& bench : benches) probes.insert(probes.end(), bench.probes.begin(), bench.probes.end());
 

@@ -5,6 +5,7 @@
 #include <fetkit/circuit/overrides.hpp>
 #include <fetkit/devices/bsim/cryo/table.hpp>
 #include <fetkit/io/cells.hpp>
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/check.hpp>
 #include <fetkit/model/error.hpp>
@@ -131,7 +132,7 @@ private:
 }
 
 /// The text of an overrides file; every value reads back exactly.
-[[nodiscard]] inline std::string write_overrides(const CryoOverrides& fit) {
+[[nodiscard]] inline std::string format_overrides(const CryoOverrides& fit) {
     std::string text =
         std::string(detail::overrides_mark) + ' ' + std::string(detail::overrides_version) +
         "\n# Cryogenic BSIM4, in SI units. A _shift is added to the card's value, and a _factor multiplies it.\n";

@@ -9,7 +9,9 @@
 #include <vector>
 
 #include <fetkit/analysis/benches.hpp>
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/text.hpp>
+#include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/write.hpp>
 
@@ -53,15 +55,15 @@ namespace detail {
                          "give a spec for each analysis");
     }
     const detail::Bench& bench = benches.front();
-    const Directive* const line = detail::find_measure_line(netlist, bench.probes.front());
+    const detail::Directive* const line = detail::find_measure_line(netlist, bench.probes.front());
     const std::string analysis = line != nullptr ? detail::analysis_of(*line).substr(1) : "dc";
     std::string name = "result";
-    const auto taken = [&](const Directive& other) { return other.name == name; };
+    const auto taken = [&](const detail::Directive& other) { return other.name == name; };
     while (std::any_of(netlist.directives.begin(), netlist.directives.end(), taken)) name += '_';
-    return write_deck(bench.netlist, point,
-                      {.title = netlist.title + "\nOne sample, for ngspice -b: " + name + " is " + measure,
-                       .appendix = bench.appendix + ".meas " + analysis + ' ' + name + " param='" +
-                                   detail::over_printed_names(measure, bench) + "'\n"});
+    return format_deck(bench.netlist, point,
+                       {.title = netlist.title + "\nOne sample, for ngspice -b: " + name + " is " + measure,
+                        .appendix = bench.appendix + ".meas " + analysis + ' ' + name + " param='" +
+                                    detail::over_printed_names(measure, bench) + "'\n"});
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

@@ -16,6 +16,8 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
+namespace detail {
+
 /// A value of a device that differs between samples: `factor` times the deck's `value`.
 struct VaryingValue {
     std::size_t position = 0;  ///< As Device::index() gives it.
@@ -23,11 +25,13 @@ struct VaryingValue {
     double factor = 1.0;
 };
 
+}  // namespace detail
+
 /// One transistor of a deck.
 template <Model M>
 struct DeckDevice {
     Device<M> nominal;
-    std::vector<VaryingValue> varying{};
+    std::vector<detail::VaryingValue> varying{};
     std::vector<Diagnostic> warnings{};
 };
 
@@ -49,7 +53,7 @@ public:
         for (const NamedValue& given : element_.parameters) assign(given, ParameterScope::instance);
         for (const char* const size : {"w", "l"}) {
             if (find_value(element_.parameters, size) != nullptr) continue;
-            throw InputError(netlist_.sources.locate(element_.place), "'" + element_.name + "' has no " + size,
+            throw InputError(netlist_.locate(element_.place), "'" + element_.name + "' has no " + size,
                              "give both w and l on its line; there is no default size");
         }
         for (const Finding& finding : device.check()) report(finding);
@@ -87,7 +91,7 @@ private:
         const ParameterInfo& row = device.info(*position);
         if (*position < device.parameters.table().size() && row.scope != scope && row.scope != ParameterScope::both) {
             const bool on_card = row.scope == ParameterScope::card;
-            throw InputError(netlist_.sources.locate(given.place),
+            throw InputError(netlist_.locate(given.place),
                              owner(scope) + ": " + given.name + " is " + (on_card ? "a model" : "an instance") +
                                  " parameter of " + std::string(M::name),
                              on_card ? "move it to the .model card" : "move it to the instance line");
@@ -97,7 +101,7 @@ private:
         std::erase_if(bound_.varying, [&](const VaryingValue& earlier) { return earlier.position == *position; });
         if (!given.value.varies()) return;
         if (row.kind == ParameterKind::option) {
-            throw InputError(netlist_.sources.locate(given.place),
+            throw InputError(netlist_.locate(given.place),
                              owner(scope) + ": the switch " + given.name + " depends on a random variable",
                              "give it a fixed value");
         }
@@ -109,14 +113,14 @@ private:
         if constexpr (requires { M::foreign(given.name); }) foreign = M::foreign(given.name);
         if (foreign.kind == ForeignName::Kind::alias) return position_of(foreign.target, scope);
         if (foreign.kind == ForeignName::Kind::unsupported && (given.value.nominal != 0.0 || given.value.varies())) {
-            throw InputError(netlist_.sources.locate(given.place),
+            throw InputError(netlist_.locate(given.place),
                              owner(scope) + ": " + given.name + " = " + format_number(given.value.nominal) +
                                  " is not implemented in " + std::string(M::name),
                              "remove it or set it to 0, if its effect can be spared");
         }
         if (foreign.kind == ForeignName::Kind::unknown) {
             bound_.warnings.push_back(
-                {netlist_.sources.locate(given.place),
+                {netlist_.locate(given.place),
                  owner(scope) + ": " + std::string(M::name) + " has no parameter '" + given.name + "'; it is ignored",
                  "check its spelling, or remove it"});
         }
@@ -133,7 +137,7 @@ private:
                              : about_card         ? card_.place
                                                   : element_.place;
         Diagnostic diagnostic{
-            netlist_.sources.locate(place),
+            netlist_.locate(place),
             owner(about_card ? ParameterScope::card : ParameterScope::instance) + ": " + finding.cause, finding.remedy};
         if (!finding.fatal) return bound_.warnings.push_back(std::move(diagnostic));
         if (element_.name.find('.') != std::string::npos && about_card) {

@@ -6,16 +6,15 @@
 
 #include <fetkit/circuit/models.hpp>
 #include <fetkit/circuit/overrides.hpp>
+#include <fetkit/circuit/pelgrom.hpp>
 #include <fetkit/circuit/samples.hpp>
 #include <fetkit/circuit/sram_cell.hpp>
 #include <fetkit/circuit/transistor.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
-#include <fetkit/spice/variation.hpp>
+#include <fetkit/spice/pruning.hpp>
 
-#include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -26,13 +25,6 @@
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
-
-/// Pelgrom's law for one polarity: each transistor's own standard deviation is A / sqrt(W L m). The difference of a
-/// matched pair has sqrt(2) times that, so divide a coefficient quoted for pairs by sqrt(2).
-struct Pelgrom {
-    double a_vt = 0.0;    ///< Threshold [V m]; 2.5 mV um is 2.5e-9.
-    double a_beta = 0.0;  ///< Relative gain [m]; 1 % um is 1e-8.
-};
 
 struct CircuitOptions {
     CellNodes cell{};
@@ -69,39 +61,6 @@ namespace detail {
     return warnings;
 }
 
-inline void add_pelgrom_mismatch(BoundDeck& deck, const CircuitOptions& options) {
-    for (const Pelgrom& law : {options.nmos_mismatch, options.pmos_mismatch}) {
-        if (law.a_vt >= 0.0 && law.a_beta >= 0.0 && std::isfinite(law.a_vt + law.a_beta)) continue;
-        throw InputError("a Pelgrom coefficient is negative or not finite", "give A_vt and A_beta as positive numbers");
-    }
-    Netlist& netlist = deck.netlist;
-    const std::size_t own_variables = netlist.variables.size();
-    const bool has_mismatch = std::any_of(netlist.variables.begin(), netlist.variables.end(),
-                                          [](const DeckVariable& v) { return v.kind == VariableKind::local; });
-    for (std::size_t i = 0; i < netlist.elements.size(); ++i) {
-        if (netlist.elements[i].kind != ElementKind::mosfet) continue;
-        const Transistor& transistor = deck.transistors[i];
-        const Pelgrom& law = transistor.polarity > 0.0 ? options.nmos_mismatch : options.pmos_mismatch;
-        const std::string name = netlist.elements[i].name;
-        const double root_area = std::sqrt(transistor.area);
-        if (law.a_vt > 0.0) {
-            add_to_parameter(netlist, i, "delvto",
-                             add_variable(netlist, name + ".delvto", VariableKind::local, 0.0, law.a_vt / root_area));
-        }
-        if (law.a_beta > 0.0) {
-            const std::string gain(transistor.gain_parameter);
-            multiply_parameter(
-                netlist, i, gain,
-                add_variable(netlist, name + '.' + gain, VariableKind::local, 1.0, law.a_beta / root_area));
-        }
-    }
-    if (has_mismatch && netlist.variables.size() > own_variables) {
-        netlist.warnings.push_back({{},
-                                    "the deck has mismatch of its own, and Pelgrom's is added to it",
-                                    "use one of the two unless both are meant"});
-    }
-}
-
 /// Makes constant the values that play no part at DC, such as capacitances, so that their variables drop out.
 inline void freeze_unread_values(BoundDeck& deck) {
     std::set<std::int32_t> read;
@@ -119,7 +78,7 @@ inline void freeze_unread_values(BoundDeck& deck) {
         }
     }
     for (Card& card : deck.netlist.cards) freeze(card.parameters);
-    drop_idle_variables(deck.netlist);
+    spice::drop_idle_variables(deck.netlist);
 }
 
 }  // namespace detail
@@ -134,12 +93,12 @@ public:
             throw InputError(detail::whole_deck(deck.netlist), "the deck has no elements",
                              "give a circuit; a library of models is loaded from a deck, with .include or .lib");
         }
-        for (const Element& element : deck.netlist.elements) deck.netlist.require_supported(element);
+        for (const Element& element : deck.netlist.elements) detail::require_supported(deck.netlist, element);
         const std::size_t elements = deck.netlist.elements.size();
         detail::apply_overrides(deck.netlist, options.overrides, 0, elements);
         deck.transistors = detail::bind_transistors(deck.netlist, options, 0, elements);
         detail::freeze_unread_values(deck);
-        detail::add_pelgrom_mismatch(deck, options);
+        detail::add_pelgrom_mismatch(deck, options.nmos_mismatch, options.pmos_mismatch);
         deck.transistors = detail::bind_transistors(deck.netlist, options, 0, elements);  // The slots have moved.
         deck_ = std::make_shared<const detail::BoundDeck>(std::move(deck));
     }
@@ -150,11 +109,7 @@ public:
     [[nodiscard]] std::vector<Diagnostic> warnings() const { return detail::warnings_of(*deck_); }
 
     /// The names of the standard-normal variables that make a sample, in order.
-    [[nodiscard]] std::vector<std::string> variables() const {
-        std::vector<std::string> names;
-        for (const DeckVariable& variable : netlist().variables) names.push_back(variable.name);
-        return names;
-    }
+    [[nodiscard]] std::vector<std::string> variables() const { return detail::variable_names(netlist()); }
 
     /// For the library's own use.
     friend const detail::BoundDeck& bound_deck(const Circuit& circuit) { return *circuit.deck_; }

@@ -6,6 +6,7 @@
 #include <fetkit/model/bias.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/parallel.hpp>
+#include <fetkit/spice/listing.hpp>
 #include <fetkit/spice/read.hpp>
 
 #include <algorithm>
@@ -15,6 +16,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
@@ -37,28 +39,28 @@ struct DeviceWiring {
 };
 
 [[noreturn]] inline void throw_no_device(const Netlist& netlist, const std::string& name) {
-    std::string known;
+    std::vector<std::string_view> known;
     const auto list = [&](const std::string& candidate) {
-        if (candidate.find('.') == std::string::npos && known.size() < 300)
-            known += (known.empty() ? "" : ", ") + candidate;
+        if (candidate.find('.') == std::string::npos) known.emplace_back(candidate);
     };
     for (const Element& element : netlist.elements) {
         if (element.kind == ElementKind::mosfet) list(element.name);
     }
     for (const SubcircuitInstance& instance : netlist.instances) list(instance.name);
-    throw InputError(whole_deck(netlist), "the deck has no transistor '" + name + "'",
-                     known.empty() ? "add an M or X line" : "name one of its M or X instances: " + known);
+    throw InputError(
+        whole_deck(netlist), "the deck has no transistor '" + name + "'",
+        known.empty() ? "add an M or X line" : "name one of its M or X instances: " + spice::list_nearest(name, known));
 }
 
 /// For an X instance, `netlist` must have been read with DeckOptions::detach set to it.
 [[nodiscard]] inline DeviceWiring wire_device(const Netlist& netlist, const std::string& name) {
     DeviceWiring device;
     std::vector<std::size_t> terminals;
-    if (const auto index = netlist.find_instance(name)) {
-        const SubcircuitInstance& instance = netlist.instances[*index];
+    if (const SubcircuitInstance* const found = find_instance(netlist, name)) {
+        const SubcircuitInstance& instance = *found;
         if (instance.nodes.size() != 4) {
             throw InputError(
-                netlist.sources.locate(instance.place),
+                netlist.locate(instance.place),
                 "'" + instance.name + "' has " + std::to_string(instance.nodes.size()) + " ports, not four",
                 "wrap it in a subcircuit with the ports drain, gate, source and bulk");
         }

@@ -3,16 +3,17 @@
 
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/circuit/dc_solution.hpp>
+#include <fetkit/circuit/probes.hpp>
 #include <fetkit/circuit/sram_margins.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression.hpp>
 
-#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -51,42 +52,13 @@ private:
         throw InputError(whole_deck(circuit.netlist()), "in '" + text + "': " + cause, known);
     }
 
-    [[nodiscard]] static std::string listed(const std::vector<std::string>& names) {
-        constexpr std::size_t most = 30;
-        std::string list;
-        for (std::size_t i = 0; i < std::min(names.size(), most); ++i) list += (i == 0 ? "" : ", ") + names[i];
-        return names.empty() ? "none" : list + (names.size() > most ? ", ..." : "");
-    }
-
-    [[nodiscard]] std::size_t node(const std::string& name, const std::string& text) const {
-        const Netlist& netlist = circuit.netlist();
-        const std::optional<std::size_t> found = name.empty() ? 0 : netlist.find_node(name);
-        if (!found) fail(text, "the deck has no node '" + name + "'", "use one of its nodes: " + listed(netlist.nodes));
-        const bool connected = std::any_of(
-            netlist.elements.begin(), netlist.elements.end(),
-            [&](const Element& element) { return std::count(element.nodes.begin(), element.nodes.end(), *found) > 0; });
-        if (*found != 0 && !connected)
-            fail(text, "node '" + name + "' is floating: no element touches it", "connect it");
-        return *found;
-    }
-
-    [[nodiscard]] std::size_t source(const std::string& name, const std::string& text) const {
-        const Netlist& netlist = circuit.netlist();
-        const std::optional<std::size_t> found = netlist.find_element(name);
-        if (found && sets_voltage(netlist.elements[*found].kind)) return *found;
-        std::vector<std::string> sources;
-        for (const Element& element : netlist.elements) {
-            if (sets_voltage(element.kind)) sources.push_back(element.name);
-        }
-        fail(text, "the deck has no voltage source '" + name + "'",
-             "put a 0 V source where the current flows, or use one of its sources: " + listed(sources));
-    }
-
     [[nodiscard]] Reading resolve(const Probe& probe, const std::string& text) {
         if (probe.kind == Probe::Kind::name) return resolve_cell_measure(probe.first, text);
+        const Netlist& netlist = circuit.netlist();
         const bool is_current = probe.kind == Probe::Kind::current;
-        const Reading reading{probe.kind, is_current ? source(probe.first, text) : node(probe.first, text),
-                              is_current ? 0 : node(probe.second, text)};
+        const Reading reading{probe.kind,
+                              is_current ? probed_source(netlist, probe.first) : probed_node(netlist, probe.first),
+                              is_current ? 0 : probed_node(netlist, probe.second)};
         reads_currents = reads_currents || is_current;
         if (!closed) closed.emplace(bound_deck(circuit));
         return reading;
@@ -183,6 +155,17 @@ private:
     std::vector<double> values;
     for (const Pack& value : worker.run()) values.push_back(value[0]);
     return values;
+}
+
+/// "V" or "A" for a measure that is a single voltage, current or SRAM measure; empty for any other.
+[[nodiscard]] inline std::string measure_unit(std::string_view measure) {
+    const Expression expression(measure);
+    if (expression.probes().size() != 1 || expression.size() != 1) return "";
+    const Probe& probe = expression.probes().front();
+    if (probe.kind != Probe::Kind::name) return probe.kind == Probe::Kind::current ? "A" : "V";
+    const detail::CellMeasure* const of_cell = detail::find_cell_measure(probe.first);
+    if (of_cell == nullptr) return "";
+    return of_cell->test == detail::CellTest::read_current ? "A" : "V";
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

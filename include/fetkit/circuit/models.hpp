@@ -48,7 +48,7 @@ enum class ModelFamily { bsim3, bsim4, cryo_bsim4, psp103 };
         if (card.type.find("103t") == std::string::npos) return ModelFamily::psp103;  // psp103t has self-heating.
     }
     const std::string kind = by_level ? "level " + format_number(level) : "type " + card.type;
-    throw InputError(netlist.sources.locate(by_level && given != nullptr ? given->place : card.place),
+    throw InputError(netlist.locate(by_level && given != nullptr ? given->place : card.place),
                      "model '" + card.name + "' is of " + kind + ", which is not implemented",
                      "use a BSIM4 (level 14 or 54), BSIM3v3 (level 8 or 49) or PSP 103 card");
 }

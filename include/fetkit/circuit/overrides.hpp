@@ -32,11 +32,6 @@ struct CryoOverrides {
 
 namespace detail {
 
-[[nodiscard]] inline std::string without_bin(const std::string& card_name) {
-    const std::size_t last = card_name.find_last_not_of("0123456789");
-    return last != std::string::npos && card_name[last] == '.' ? card_name.substr(0, last) : card_name;
-}
-
 /// Of one finger [m].
 [[nodiscard]] inline std::pair<double, double> width_and_length(const Netlist& netlist, const Element& element) {
     const auto value = [&](const char* name) {
@@ -52,7 +47,7 @@ public:
 
     void apply(Element& element) {
         const std::size_t card = element.card.value();
-        const std::string model = without_bin(netlist_->cards[card].name);
+        const std::string model(without_bin(netlist_->cards[card].name));
         const auto [w, l] = width_and_length(*netlist_, element);
         const CryoOverrides* nearest = nullptr;
         double least = 0.0;
@@ -89,7 +84,7 @@ private:
 
     [[nodiscard]] Card with_values(Card card, const CryoOverrides& fit) const {
         if (find_value(card.parameters, "tcold") != nullptr) {
-            throw InputError(netlist_->sources.locate(card.place), "model '" + card.name + "' is cryogenic already",
+            throw InputError(netlist_->locate(card.place), "model '" + card.name + "' is cryogenic already",
                              "use either its own values or the overrides");
         }
         card.flat_name += "_cold" + std::to_string(netlist_->cards.size());
@@ -100,7 +95,7 @@ private:
 
     void warn_once(const Element& element, const std::string& cause) {
         if (!warned_.insert(cause).second) return;
-        netlist_->warnings.push_back({netlist_->sources.locate(element.place), "'" + element.name + "': " + cause,
+        netlist_->warnings.push_back({netlist_->locate(element.place), "'" + element.name + "': " + cause,
                                       "fit measurements of this transistor with cryo-fit, and give that file too"});
     }
 

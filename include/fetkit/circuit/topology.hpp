@@ -68,7 +68,7 @@ struct TreeEdge {
                       ? "'" + netlist.elements[wiring.parts[branch].element].name + "'"
                       : "the drive of node '" + wiring.nodes[wiring.drives[branch - wiring.parts.size()].node] + "'";
     }
-    throw InputError(netlist.sources.locate(element.place),
+    throw InputError(netlist.locate(element.place),
                      "'" + element.name + "' closes a loop of voltage sources and inductors" + others +
                          ", so its current is undetermined",
                      "remove one of them, or put a resistor in the loop");
@@ -79,7 +79,7 @@ struct TreeEdge {
         return std::count(candidate.nodes.begin(), candidate.nodes.end(), node) > 0;
     });
     throw InputError(
-        part == wiring.parts.end() ? SourceLocation{} : netlist.sources.locate(netlist.elements[part->element].place),
+        part == wiring.parts.end() ? SourceLocation{} : netlist.locate(netlist.elements[part->element].place),
         "node '" + wiring.nodes[node] + "' is floating: it has no DC path to ground",
         "check the spelling of the node, or connect it through a source or a resistor; gates, capacitors "
         "and current sources are no path");

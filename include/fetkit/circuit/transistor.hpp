@@ -20,7 +20,7 @@ struct Transistor {
     double polarity = 1.0;              ///< +1 for N, -1 for P.
     double area = 0.0;                  ///< Nominal gate area of all its copies [m^2].
     std::string_view gain_parameter{};  ///< The instance parameter that multiplies its mobility.
-    std::vector<VaryingValue> varying{};
+    std::vector<detail::VaryingValue> varying{};
     std::vector<Diagnostic> warnings{};
     std::function<std::unique_ptr<detail::TransistorLanes>(detail::SharedDevices&)> make_lanes{};
 };

@@ -39,7 +39,7 @@ struct Wiring {
 
 /// The place of a fault that no single line has.
 [[nodiscard]] inline SourceLocation whole_deck(const Netlist& netlist) {
-    const auto paths = netlist.sources.paths();
+    const auto paths = netlist.files();
     return {.file = paths.empty() ? "" : paths.front().string()};
 }
 
@@ -47,7 +47,7 @@ struct Wiring {
 [[nodiscard]] inline Wiring wiring_of(const Netlist& netlist, std::size_t first, std::size_t end) {
     Wiring wiring{.nodes = netlist.nodes, .gmin = netlist.gmin};
     for (std::size_t i = first; i < end; ++i) {
-        netlist.require_supported(netlist.elements[i]);
+        require_supported(netlist, netlist.elements[i]);
         wiring.parts.push_back({i, netlist.elements[i].nodes});
     }
     return wiring;

@@ -10,9 +10,10 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
+#include <string>
 #include <vector>
 
-#include <fetkit/extract/threshold.hpp>
+#include <fetkit/extract/rising_sweep.hpp>
 #include <fetkit/io/iv_curves.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -60,7 +61,7 @@ inline constexpr std::size_t fewest_triode_points = 5;
 
 /// The last point of the triode region: where the slope first falls under a fifth of the steepest before it. A later
 /// interval does not count, because near threshold the kink can be the steepest of all.
-[[nodiscard]] inline std::size_t triode_window_end(const Sweep& sweep) {
+[[nodiscard]] inline std::size_t triode_window_end(const RisingSweep& sweep) {
     double steepest = 0.0;
     std::size_t last = 0;
     for (; last + 1 < sweep.voltage.size(); ++last) {
@@ -91,7 +92,7 @@ inline void add_triode_warnings(const IvCurve& curve, TriodeFit& fit) {
 /// Fits the triode region of an Id-Vd curve by relative least squares, with g0, a and b not negative.
 /// @throws InputError if the curve is not a drain sweep with five conducting points in that region.
 [[nodiscard]] inline TriodeFit fit_triode(const IvCurve& curve) {
-    const detail::Sweep sweep(curve);
+    const detail::RisingSweep sweep(curve);
     const auto first = static_cast<std::size_t>(std::upper_bound(sweep.voltage.begin(), sweep.voltage.end(), 1e-4) -
                                                 sweep.voltage.begin());
     const std::size_t last = std::max(detail::triode_window_end(sweep), first + detail::fewest_triode_points - 1);

@@ -14,9 +14,9 @@
 #include <vector>
 
 #include <fetkit/io/csv.hpp>
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/iv_columns.hpp>
 #include <fetkit/io/mdm.hpp>
-#include <fetkit/io/text.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include <fetkit/io/cells.hpp>
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/quantity.hpp>
 #include <fetkit/io/table.hpp>
 #include <fetkit/io/text.hpp>

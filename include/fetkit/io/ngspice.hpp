@@ -2,17 +2,17 @@
 
 // Runs ngspice in batch mode and reads the values that it prints.
 
-#include <algorithm>
 #include <charconv>
+#include <cstddef>
 #include <functional>
 #include <map>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <vector>
 
 #include <fetkit/io/process.hpp>
 #include <fetkit/io/scratch_folder.hpp>
+#include <fetkit/io/text.hpp>
 #include <fetkit/numeric/config.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail {
@@ -34,8 +34,7 @@ inline constexpr std::string_view ngspice_settings = "set ngbehavior=hsa\nset ng
 [[nodiscard]] inline std::map<std::string, std::vector<double>, std::less<>> ngspice_values(std::string_view output) {
     std::map<std::string, std::vector<double>, std::less<>> values;
     while (!output.empty()) {
-        const std::string_view line = output.substr(0, output.find('\n'));
-        output.remove_prefix(std::min(line.size() + 1, output.size()));
+        const std::string_view line = take_line(output);
         const std::size_t equals = line.find('=');
         if (equals == std::string_view::npos) continue;
         const std::size_t number = line.find_first_not_of(' ', equals + 1);

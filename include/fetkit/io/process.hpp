@@ -23,8 +23,8 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/io/command.hpp>
 #include <fetkit/io/file_descriptor.hpp>
-#include <fetkit/io/program.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 

@@ -3,6 +3,7 @@
 ///
 ///     const std::vector<SParameters> hot = read_sparameters("spar.mdm", {.bias = {{"vb", 0.85}}});
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/mdm.hpp>
 #include <fetkit/io/sparameters.hpp>
 #include <fetkit/io/text.hpp>

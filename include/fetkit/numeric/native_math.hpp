@@ -154,6 +154,13 @@ FETKIT_INLINE SineCosine sine_cosine(Reals quadrant, Reals r) {
     return {from_bits(sine ^ swap ^ ((turn & 2U) << 62U)), from_bits(cosine ^ swap ^ (((turn + 1U) & 2U) << 62U))};
 }
 
+/// Of 2 pi `turns`, whose reduction is exact.
+FETKIT_INLINE SineCosine sine_cosine_of_turns(Reals turns) {
+    const Reals quarters = 4.0 * turns;
+    const Reals quadrant = (quarters + rounder) - rounder;
+    return sine_cosine(quadrant, (quarters - quadrant) * (0.5 * std::numbers::pi));
+}
+
 /// For |x| < 1e5. pi / 2 is split in three so that the products with the quadrant are exact.
 FETKIT_INLINE SineCosine sine_cosine(Reals x) {
     const Reals quadrant = (x * (2.0 * std::numbers::inv_pi) + rounder) - rounder;

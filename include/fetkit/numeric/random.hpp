@@ -10,7 +10,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <numbers>
 #include <span>
 #include <utility>
 
@@ -94,9 +93,7 @@ private:
         if constexpr (Normal) {  // Box and Muller's transform.
             const Pack radius = sqrt(-2.0 * log(result[0]));
             for (std::size_t r = 0; r < Pack::registers; ++r) {
-                const native::Reals quarters = 4.0 * result[1].reg[r];
-                const native::Reals quadrant = (quarters + native::rounder) - native::rounder;
-                const auto angle = native::sine_cosine(quadrant, (quarters - quadrant) * (0.5 * std::numbers::pi));
+                const native::SineCosine angle = native::sine_cosine_of_turns(result[1].reg[r]);
                 result[0].reg[r] = radius.reg[r] * angle.cosine;
                 result[1].reg[r] = radius.reg[r] * angle.sine;
             }

@@ -10,7 +10,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <numbers>
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
@@ -65,9 +64,7 @@ public:
         }
         for (std::size_t row = 0; row < rows_; row += native::width) {
             const native::Reals radius = native::root(-2.0 * load(0, row));
-            const native::Reals quarters = 4.0 * load(1, row);
-            const native::Reals quadrant = (quarters + native::rounder) - native::rounder;
-            const auto angle = native::sine_cosine(quadrant, (quarters - quadrant) * (0.5 * std::numbers::pi));
+            const native::SineCosine angle = native::sine_cosine_of_turns(load(1, row));
             Group::store_register(&columns_[0][row], radius * angle.cosine);
             Group::store_register(&columns_[1][row], radius * angle.sine);
         }

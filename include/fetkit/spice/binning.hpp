@@ -11,6 +11,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/cards.hpp>
 #include <fetkit/spice/netlist.hpp>
+#include <fetkit/spice/reading.hpp>
 #include <fetkit/spice/scope.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
@@ -48,7 +49,7 @@ public:
         if (Statement* const bin = find(l_, w_)) return *bin;
         reading_.fail(place_,
                       describe_size() + ", outside every bin of model " +
-                          quote(binned_name(models_.statements->front()->name().text)) + ": " + describe_range(),
+                          quote(without_bin(models_.statements->front()->name().text)) + ": " + describe_range(),
                       remedy());
     }
 

@@ -11,6 +11,7 @@
 
 #include <fetkit/io/text.hpp>
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/outline.hpp>
 #include <fetkit/spice/source.hpp>
 #include <fetkit/spice/statement.hpp>
@@ -31,12 +32,6 @@ using ByName = std::unordered_map<std::string_view, T>;
 template <class T>
 void append_names(std::vector<std::string_view>& names, const ByName<T>& table) {
     for (const auto& entry : table) names.push_back(entry.first);
-}
-
-/// `nch` for the bin `nch.12`; empty if `name` is not that of a bin.
-[[nodiscard]] inline std::string_view binned_name(std::string_view name) {
-    const std::size_t dot = name.find_last_not_of("0123456789");
-    return dot != std::string_view::npos && dot + 1 < name.size() && name[dot] == '.' ? name.substr(0, dot) : "";
 }
 
 [[nodiscard]] inline bool looks_random(std::string_view text) {
@@ -85,7 +80,7 @@ public:
             const std::string_view name = model->name().text;
             std::vector<Statement*>& same_name = models[name];
             same_name.push_back(model);
-            if (same_name.size() == 1 && !binned_name(name).empty()) bins[binned_name(name)].push_back(model);
+            if (same_name.size() == 1 && without_bin(name) != name) bins[without_bin(name)].push_back(model);
         }
         for (const Subcircuit* subcircuit : block.subcircuits) {
             subcircuits[subcircuit->header->name().text].push_back(subcircuit);

@@ -16,6 +16,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/evaluator.hpp>
 #include <fetkit/spice/kept_text.hpp>
+#include <fetkit/spice/reading.hpp>
 #include <fetkit/spice/scope.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
@@ -58,7 +59,8 @@ public:
                 read_options(top, *statement);
             }
         }
-        netlist_.temperature = reading_.options.temperature.value_or(temp_.value_or(option_temp_.value_or(300.15)));
+        netlist_.temperature =
+            reading_.options.temperature.value_or(temp_.value_or(option_temp_.value_or(room_temperature)));
     }
 
     /// Reads the other directives of a scope.

@@ -14,6 +14,7 @@
 #include <fetkit/spice/cards.hpp>
 #include <fetkit/spice/evaluator.hpp>
 #include <fetkit/spice/netlist.hpp>
+#include <fetkit/spice/reading.hpp>
 #include <fetkit/spice/scope.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {

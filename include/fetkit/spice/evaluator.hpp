@@ -21,6 +21,7 @@
 #include <fetkit/spice/listing.hpp>
 #include <fetkit/spice/number.hpp>
 #include <fetkit/spice/parser.hpp>
+#include <fetkit/spice/reading.hpp>
 #include <fetkit/spice/scope.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {

@@ -11,7 +11,9 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/text.hpp>
+#include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/options.hpp>
 #include <fetkit/spice/parser.hpp>
@@ -73,12 +75,12 @@ class Expression {
 public:
     /// @throws InputError if `text` is not an expression.
     explicit Expression(std::string_view text) {
-        Sources sources;
+        detail::Sources sources;
         auto source = std::make_shared<detail::spice::SourceFile>();
         source->path = "expression";
         source->text = detail::decode_text(std::string(text), "expression");
         const std::string lower = detail::to_lower(source->text);
-        const Place start{sources.add(std::move(source)), 0};
+        const detail::Place start{sources.add(std::move(source)), 0};
         detail::spice::Compilation compilation{sources, program_, DeckLimits{}.expression_depth};
         detail::spice::ProbeSymbols symbols(program_, probes_);
         result_ = detail::spice::Parser({lower, start}, symbols, compilation).parse();
@@ -91,14 +93,14 @@ public:
     [[nodiscard]] std::size_t size() const { return program_.size(); }
 
     /// Its value, given one value a probe. It neither allocates nor throws.
-    template <Lanes T>
+    template <detail::Lanes T>
     [[nodiscard]] T evaluate(std::span<const T> probe_values, std::span<T> scratch) const {
-        run_program<T>(program_, probe_values, scratch);
-        return value_of<T>(result_, scratch);
+        detail::run_program<T>(program_, probe_values, scratch);
+        return detail::value_of<T>(result_, scratch);
     }
 
 private:
-    Program program_;
+    detail::Program program_;
     std::vector<Probe> probes_;
     Value result_;
 };

@@ -18,6 +18,7 @@
 #include <fetkit/spice/foreign_line.hpp>
 #include <fetkit/spice/instance_line.hpp>
 #include <fetkit/spice/outline.hpp>
+#include <fetkit/spice/reading.hpp>
 #include <fetkit/spice/resistor_line.hpp>
 #include <fetkit/spice/source_line.hpp>
 #include <fetkit/spice/transistor_line.hpp>

@@ -17,7 +17,9 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/text.hpp>
+#include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/include_path.hpp>
 #include <fetkit/spice/listing.hpp>

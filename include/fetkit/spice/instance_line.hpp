@@ -17,6 +17,7 @@
 #include <fetkit/spice/cards.hpp>
 #include <fetkit/spice/element_line.hpp>
 #include <fetkit/spice/evaluator.hpp>
+#include <fetkit/spice/reading.hpp>
 #include <fetkit/spice/scope.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {

@@ -12,6 +12,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/operations.hpp>
+#include <fetkit/spice/reading.hpp>
 #include <fetkit/spice/scope.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <string>
@@ -13,6 +14,7 @@
 #include <vector>
 
 #include <fetkit/io/text.hpp>
+#include <fetkit/model/bias.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/source.hpp>
@@ -24,8 +26,19 @@ namespace fetkit::inline FETKIT_ISA {
 struct NamedValue {
     std::string name;
     Value value;
-    Place place;
+    detail::Place place;
 };
+
+/// A `.model` as one or more elements see it: the chosen bin, with its expressions evaluated.
+struct Card {
+    std::string name;                    ///< With the bin's number, as in `nch.12`.
+    std::string flat_name;               ///< Unique in the netlist; `format_deck` uses it.
+    std::string type;                    ///< `nmos`, `pmos`, `psp103va`, `d`, ...
+    std::vector<NamedValue> parameters;  ///< Each name once. A version such as 3.2.4 is the number 3.24.
+    detail::Place place;
+};
+
+namespace detail {
 
 /// The value called `name`, or null.
 [[nodiscard]] inline const NamedValue* find_value(const std::vector<NamedValue>& values, std::string_view name) {
@@ -33,20 +46,37 @@ struct NamedValue {
     return found == values.end() ? nullptr : &*found;
 }
 
-/// A `.model` as one or more elements see it: the chosen bin, with its expressions evaluated.
-struct Card {
-    std::string name;                    ///< With the bin's number, as in `nch.12`.
-    std::string flat_name;               ///< Unique in the netlist; `write_deck` uses it.
-    std::string type;                    ///< `nmos`, `pmos`, `psp103va`, `d`, ...
-    std::vector<NamedValue> parameters;  ///< Each name once. A version such as 3.2.4 is the number 3.24.
-    Place place;
-};
-
 /// Text that is kept for a simulator and never executed: each piece is its `text`, then its `value` if it has one.
 struct TextPiece {
     std::string text;
     std::optional<Value> value;
 };
+
+/// An X line. Its elements, those of nested instances included, are `elements[first_element, end_element)`.
+struct SubcircuitInstance {
+    std::string name;  ///< `x1.x2`
+    std::string subcircuit;
+    std::vector<std::size_t> nodes;  ///< What its ports are connected to, in order.
+    std::size_t first_element = 0;
+    std::size_t end_element = 0;
+    Place place;
+};
+
+/// One `v(node)=value` of a `.nodeset`.
+struct NodeValue {
+    std::size_t node = 0;
+    Value value;
+};
+
+/// An analysis, `.meas`, `.ic` or `.options` line.
+struct Directive {
+    std::string keyword;  ///< `.tran`, `.meas` (also for `.measure`), `.options`, ...
+    std::string name;     ///< What a `.meas` calls its result.
+    std::vector<TextPiece> text;
+    Place place;
+};
+
+}  // namespace detail
 
 enum class ElementKind : std::uint8_t {
     resistor,        ///< R: `value` in ohms at the deck's temperature, never zero
@@ -66,22 +96,12 @@ struct Element {
     std::string name;                ///< With the instances that hold it: `x1.x2.m1`.
     std::vector<std::size_t> nodes;  ///< Indices into `Netlist::nodes`.
     Value value;
-    std::vector<NamedValue> parameters;  ///< A transistor's instance parameters, each name once, without `m`.
-    double multiplier = 1.0;             ///< Copies in parallel: its own `m` times those of the instances around it.
-    std::optional<std::size_t> card;     ///< Index into `Netlist::cards`.
-    std::string refusal;                 ///< Why it is unsupported, or cannot be written back.
-    std::vector<TextPiece> tail;         ///< The rest of its line for a simulator: a waveform, a capacitance, ...
-    Place place;
-};
-
-/// An X line. Its elements, those of nested instances included, are `elements[first_element, end_element)`.
-struct SubcircuitInstance {
-    std::string name;  ///< `x1.x2`
-    std::string subcircuit;
-    std::vector<std::size_t> nodes;  ///< What its ports are connected to, in order.
-    std::size_t first_element = 0;
-    std::size_t end_element = 0;
-    Place place;
+    std::vector<NamedValue> parameters;   ///< A transistor's instance parameters, each name once, without `m`.
+    double multiplier = 1.0;              ///< Copies in parallel: its own `m` times those of the instances around it.
+    std::optional<std::size_t> card;      ///< Index into `Netlist::cards`.
+    std::string refusal;                  ///< Why it is unsupported, or cannot be written back.
+    std::vector<detail::TextPiece> tail;  ///< The rest of its line for a simulator: a waveform, a capacitance, ...
+    detail::Place place;
 };
 
 enum class VariableKind : std::uint8_t {
@@ -93,46 +113,38 @@ enum class VariableKind : std::uint8_t {
 struct DeckVariable {
     std::string name;  ///< Unique: `mc_toxe`, `m1.delvto`, `x1.vth0`.
     VariableKind kind = VariableKind::local;
-    Place place;
-};
-
-/// One `v(node)=value` of a `.nodeset`.
-struct NodeValue {
-    std::size_t node = 0;
-    Value value;
-};
-
-/// An analysis, `.meas`, `.ic` or `.options` line.
-struct Directive {
-    std::string keyword;  ///< `.tran`, `.meas` (also for `.measure`), `.options`, ...
-    std::string name;     ///< What a `.meas` calls its result.
-    std::vector<TextPiece> text;
-    Place place;
+    detail::Place place;
 };
 
 struct Netlist {
     std::string title;
     std::vector<std::string> nodes = {"0"};  ///< Node 0 is ground; those inside an instance read `x1.mid`.
     std::vector<Element> elements;
-    std::vector<SubcircuitInstance> instances;
+    std::vector<detail::SubcircuitInstance> instances;
     std::vector<Card> cards;  ///< Elements that see the same values share one.
-    std::vector<NodeValue> nodesets;
-    std::vector<Directive> directives;
+    std::vector<detail::NodeValue> nodesets;
+    std::vector<detail::Directive> directives;
 
-    double temperature = 300.15;          ///< [K]
-    double nominal_temperature = 300.15;  ///< `.option tnom` [K], for cards that give none.
-    double gmin = 1e-12;                  ///< `.option gmin` [S]
-    bool gmin_given = false;              ///< Whether the deck says so, or it is the default.
-    double scale = 1.0;                   ///< `.option scale`: metres per unit of instance lengths.
+    double temperature = room_temperature;          ///< [K]
+    double nominal_temperature = room_temperature;  ///< `.option tnom` [K], for cards that give none.
+    double gmin = 1e-12;                            ///< `.option gmin` [S]
+    bool gmin_given = false;                        ///< Whether the deck says so, or it is the default.
+    double scale = 1.0;                             ///< `.option scale`: metres per unit of instance lengths.
     bool depends_on_temperature = false;  ///< Some value was worked out at `temperature`; read again for another.
 
-    Program program;                             ///< From one standard normal a variable to the slots of all values.
+    detail::Program program;                     ///< From one standard normal a variable to the slots of all values.
     std::vector<DeckVariable> variables;         ///< The program's inputs, in order.
     std::vector<DeckVariable> idle_variables;    ///< Reached, but switched off or without effect on any value.
     std::vector<DeckVariable> frozen_variables;  ///< Held at nominal by `DeckOptions::vary`.
 
     std::vector<Diagnostic> warnings;
-    Sources sources;  ///< The files that were read; `sources.locate(place)` is for messages.
+    detail::Sources sources;
+
+    /// The deck, then every file that it includes.
+    [[nodiscard]] std::vector<std::filesystem::path> files() const { return sources.paths(); }
+
+    /// Where an element, card, value or variable stands, from its `place`.
+    [[nodiscard]] SourceLocation locate(detail::Place place) const { return sources.locate(place); }
 
     /// The node of that name in any letter case; `gnd` is 0.
     [[nodiscard]] std::optional<std::size_t> find_node(std::string_view name) const {
@@ -152,25 +164,38 @@ struct Netlist {
         }
         return std::nullopt;
     }
-
-    /// The X instance of that name in any letter case.
-    [[nodiscard]] std::optional<std::size_t> find_instance(std::string_view name) const {
-        const std::string lower = detail::to_lower(name);
-        for (std::size_t i = 0; i < instances.size(); ++i) {
-            if (instances[i].name == lower) return i;
-        }
-        return std::nullopt;
-    }
-
-    /// @throws InputError, by name and place, if `element` cannot be part of a DC solution.
-    void require_supported(const Element& element) const {
-        if (element.kind != ElementKind::unsupported) return;
-        throw InputError(sources.locate(element.place), "'" + element.name + "' is not supported: " + element.refusal,
-                         "build the circuit from M, R, C, L, V, I, E and G elements with plain values");
-    }
 };
 
-namespace detail::spice {
+namespace detail {
+
+/// The X instance of that name in any letter case, or null.
+[[nodiscard]] inline const SubcircuitInstance* find_instance(const Netlist& netlist, std::string_view name) {
+    const std::string lower = to_lower(name);
+    for (const SubcircuitInstance& instance : netlist.instances) {
+        if (instance.name == lower) return &instance;
+    }
+    return nullptr;
+}
+
+/// @throws InputError, by name and place, if `element` cannot be part of a DC solution.
+inline void require_supported(const Netlist& netlist, const Element& element) {
+    if (element.kind != ElementKind::unsupported) return;
+    throw InputError(netlist.locate(element.place), "'" + element.name + "' is not supported: " + element.refusal,
+                     "build the circuit from M, R, C, L, V, I, E and G elements with plain values");
+}
+
+[[nodiscard]] inline std::vector<std::string> variable_names(const Netlist& netlist) {
+    std::vector<std::string> names;
+    for (const DeckVariable& variable : netlist.variables) names.push_back(variable.name);
+    return names;
+}
+
+/// `nch` for the bin `nch.12`; any other name as it is.
+[[nodiscard]] inline std::string_view without_bin(std::string_view name) {
+    const std::size_t dot = name.find_last_not_of("0123456789");
+    return dot != std::string_view::npos && dot > 0 && dot + 1 < name.size() && name[dot] == '.' ? name.substr(0, dot)
+                                                                                                 : name;
+}
 
 /// For each card, whether an element has it.
 [[nodiscard]] inline std::vector<bool> used_cards(const Netlist& netlist) {
@@ -181,5 +206,5 @@ namespace detail::spice {
     return used;
 }
 
-}  // namespace detail::spice
+}  // namespace detail
 }  // namespace fetkit::inline FETKIT_ISA

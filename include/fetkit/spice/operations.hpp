@@ -4,12 +4,14 @@
 
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <limits>
 #include <numbers>
 #include <string_view>
 
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/numeric/math.hpp>
 #include <fetkit/spice/value.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
@@ -153,27 +155,8 @@ inline constexpr std::array<Function, 30> functions = {{
     }
 }
 
-/// The one definition of each operation, for folding constants and for lanes.
-[[nodiscard]] inline double apply(Op op, double a, double b, double c) {
+[[nodiscard]] inline double apply_powers_and_rounding(Op op, double a, double b, double c) {
     switch (op) {
-        case Op::add:
-            return a + b;
-        case Op::subtract:
-            return a - b;
-        case Op::multiply:
-            return a * b;
-        case Op::divide:
-            return a / b;
-        case Op::negate:
-            return -a;
-        case Op::sqrt:
-            return std::sqrt(a);
-        case Op::exp:
-            return std::exp(a);
-        case Op::log:
-            return std::log(a);
-        case Op::abs:
-            return std::abs(a);
         case Op::raise:
             return std::pow(a, a < 0.0 ? std::round(b) : b);
         case Op::pow:
@@ -199,6 +182,38 @@ inline constexpr std::array<Function, 30> functions = {{
         default:
             return apply_comparing(op, a, b, c);
     }
+}
+
+/// The operations that run on packs too; `otherwise()` gives the result of any other.
+template <Real T, std::invocable Otherwise>
+[[nodiscard]] T apply_arithmetic(Op op, const T& a, const T& b, const Otherwise& otherwise) {
+    switch (op) {
+        case Op::add:
+            return a + b;
+        case Op::subtract:
+            return a - b;
+        case Op::multiply:
+            return a * b;
+        case Op::divide:
+            return a / b;
+        case Op::negate:
+            return -a;
+        case Op::sqrt:
+            return sqrt(a);
+        case Op::exp:
+            return exp(a);
+        case Op::log:
+            return log(a);
+        case Op::abs:
+            return abs(a);
+        default:
+            return otherwise();
+    }
+}
+
+/// Any operation on plain numbers: for folding constants, and for lanes.
+[[nodiscard]] inline double apply(Op op, double a, double b, double c) {
+    return apply_arithmetic(op, a, b, [&] { return apply_powers_and_rounding(op, a, b, c); });
 }
 
 /// Appends `op` to `program`, unless its result is a constant or one of its operands.

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include <fetkit/io/text.hpp>
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/numeric/config.hpp>
 
 namespace fetkit::inline FETKIT_ISA {

@@ -16,7 +16,7 @@
 #include <fetkit/spice/operations.hpp>
 #include <fetkit/spice/value.hpp>
 
-namespace fetkit::inline FETKIT_ISA {
+namespace fetkit::inline FETKIT_ISA::detail {
 
 /// The number types that a `Program` runs on.
 template <class T>
@@ -25,10 +25,10 @@ concept Lanes = std::same_as<T, double> || std::same_as<T, Pack>;
 /// What `value` is in the sample, or pack of samples, that filled `slots`.
 template <Lanes T>
 [[nodiscard]] T value_of(const Value& value, std::span<const T> slots) {
-    return value.varies() ? slots[detail::spice::slot_of(value)] : T(value.nominal);
+    return value.varies() ? slots[spice::slot_of(value)] : T(value.nominal);
 }
 
-namespace detail::spice {
+namespace spice {
 
 [[nodiscard]] inline double execute(const Instruction& instruction, std::span<const double> slots) {
     const auto& operands = instruction.operands;
@@ -40,44 +40,23 @@ namespace detail::spice {
 [[nodiscard]] inline Pack execute(const Instruction& instruction, std::span<const Pack> slots) {
     const Pack a = value_of(instruction.operands[0], slots);
     const Pack b = value_of(instruction.operands[1], slots);
-    switch (instruction.op) {
-        case Op::add:
-            return a + b;
-        case Op::subtract:
-            return a - b;
-        case Op::multiply:
-            return a * b;
-        case Op::divide:
-            return a / b;
-        case Op::negate:
-            return -a;
-        case Op::sqrt:
-            return sqrt(a);
-        case Op::exp:
-            return exp(a);
-        case Op::log:
-            return log(a);
-        case Op::abs:
-            return abs(a);
-        default:
-            break;
-    }
-    const Pack c = value_of(instruction.operands[2], slots);
-    return Pack::generate([&](std::size_t i) { return apply(instruction.op, a[i], b[i], c[i]); });
+    return apply_arithmetic(instruction.op, a, b, [&] {
+        const Pack c = value_of(instruction.operands[2], slots);
+        return Pack::generate([&](std::size_t i) { return apply(instruction.op, a[i], b[i], c[i]); });
+    });
 }
 
-}  // namespace detail::spice
+}  // namespace spice
 
 /// Fills `slots`, which holds at least `program.size()` numbers, from `inputs`: for a netlist, one standard normal
 /// number a variable. It neither allocates nor throws.
 template <Lanes T>
 void run_program(const Program& program, std::span<const T> inputs, std::span<T> slots) {
     for (std::size_t i = 0; i < program.size(); ++i) {
-        const detail::spice::Instruction& instruction = program.instructions[i];
-        slots[i] = instruction.op == detail::spice::Op::input
-                       ? inputs[detail::spice::input_index(instruction)]
-                       : detail::spice::execute(instruction, std::span<const T>(slots));
+        const spice::Instruction& instruction = program.instructions[i];
+        slots[i] = instruction.op == spice::Op::input ? inputs[spice::input_index(instruction)]
+                                                      : spice::execute(instruction, std::span<const T>(slots));
     }
 }
 
-}  // namespace fetkit::inline FETKIT_ISA
+}  // namespace fetkit::inline FETKIT_ISA::detail

@@ -12,14 +12,16 @@
 #include <string_view>
 #include <utility>
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/text.hpp>
+#include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/flatten.hpp>
 #include <fetkit/spice/includes.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/options.hpp>
 #include <fetkit/spice/outline.hpp>
-#include <fetkit/spice/variation.hpp>
+#include <fetkit/spice/pruning.hpp>
 
 namespace fetkit::inline FETKIT_ISA {
 namespace detail::spice {

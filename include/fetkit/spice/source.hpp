@@ -1,4 +1,5 @@
 #pragma once
+/// The text of a deck and its libraries, and places in it.
 
 #include <algorithm>
 #include <cstddef>
@@ -10,10 +11,11 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/io/text.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 
-namespace fetkit::inline FETKIT_ISA {
+namespace fetkit::inline FETKIT_ISA::detail {
 
 /// A position in a deck's files, small enough for every parameter to carry one. `Sources::locate` spells it out.
 struct Place {
@@ -23,7 +25,7 @@ struct Place {
     [[nodiscard]] friend bool operator==(const Place&, const Place&) = default;
 };
 
-namespace detail::spice {
+namespace spice {
 
 /// From `.lib name` to `.endl`.
 struct Section {
@@ -51,18 +53,12 @@ struct Token {
     }
 };
 
-/// A name from a user's file, for a message.
-[[nodiscard]] inline std::string quote(std::string_view name) {
-    constexpr std::size_t longest = 200;
-    return '\'' + std::string(name.substr(0, longest)) + (name.size() > longest ? "...'" : "'");
-}
-
 /// `v.x1.v1`: how ngspice names an element of a subcircuit, and how it is written back.
 [[nodiscard]] inline std::string simulator_name(char letter, const std::string& flat_name) {
     return flat_name.starts_with(letter) ? flat_name : std::string{letter, '.'} + flat_name;
 }
 
-}  // namespace detail::spice
+}  // namespace spice
 
 /// The files behind a netlist, kept for messages. Copies share the text.
 class Sources {
@@ -76,7 +72,7 @@ public:
                              std::string(text.substr(start, text.find('\n', start) - start))};
         for (Place step = place; step.file != 0; step = file(step).included_from) {
             if (step != place) where.context.push_back("included from " + brief(step));
-            for (const detail::spice::Section& section : file(step).sections) {
+            for (const spice::Section& section : file(step).sections) {
                 if (section.begin <= step.offset && step.offset < section.end) {
                     where.context.push_back("in library section '" + section.name + "'");
                 }
@@ -98,13 +94,13 @@ public:
         return all;
     }
 
-    /// For the reader: adds a file and returns its number.
-    std::uint32_t add(std::shared_ptr<const detail::spice::SourceFile> source) {
+    /// Adds a file and returns its number.
+    std::uint32_t add(std::shared_ptr<const spice::SourceFile> source) {
         files_.push_back(std::move(source));
         return static_cast<std::uint32_t>(files_.size());
     }
 
-    [[nodiscard]] const detail::spice::SourceFile& file(Place place) const { return *files_[place.file - 1]; }
+    [[nodiscard]] const spice::SourceFile& file(Place place) const { return *files_[place.file - 1]; }
 
     /// @throws InputError, always.
     [[noreturn]] void fail(Place place, std::string cause, std::string remedy) const {
@@ -119,7 +115,7 @@ private:
         return line;
     }
 
-    std::vector<std::shared_ptr<const detail::spice::SourceFile>> files_;
+    std::vector<std::shared_ptr<const spice::SourceFile>> files_;
 };
 
-}  // namespace fetkit::inline FETKIT_ISA
+}  // namespace fetkit::inline FETKIT_ISA::detail

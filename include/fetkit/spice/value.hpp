@@ -9,7 +9,7 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
-/// A number of a deck: its nominal value and, if it differs between samples, where a `Program` leaves it.
+/// A number of a deck: its nominal value and, if it differs between samples, the slot that holds it.
 struct Value {
     double nominal = 0.0;    ///< With every random variable at zero.
     std::int32_t slot = -1;  ///< Negative for a constant.
@@ -39,13 +39,17 @@ struct Instruction {
 
 }  // namespace detail::spice
 
+namespace detail {
+
 /// Compiled expressions: straight-line code from inputs to slots, with all constants folded.
 /// `run_program` in <fetkit/spice/program.hpp> runs it.
 struct Program {
-    std::vector<detail::spice::Instruction> instructions;  ///< Instruction i fills slot i, from earlier slots.
+    std::vector<spice::Instruction> instructions;  ///< Instruction i fills slot i, from earlier slots.
 
     /// Number of slots.
     [[nodiscard]] std::size_t size() const { return instructions.size(); }
 };
+
+}  // namespace detail
 
 }  // namespace fetkit::inline FETKIT_ISA

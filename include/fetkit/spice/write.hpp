@@ -13,13 +13,14 @@
 
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/bias.hpp>
+#include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/program.hpp>
 
 namespace fetkit::inline FETKIT_ISA {
 
-struct WriteOptions {
+struct DeckFormat {
     std::string title{};     ///< Replaces the netlist's; each line of it becomes a comment.
     bool directives = true;  ///< Whether analyses, `.meas`, `.ic`, `.save` and `.print` are written; `.options` are.
     std::string appendix{};  ///< Lines that go before `.end` as they are.
@@ -40,7 +41,7 @@ public:
         run_program<double>(netlist.program, normals_, slots_);
     }
 
-    [[nodiscard]] std::string write(const WriteOptions& options) {
+    [[nodiscard]] std::string write(const DeckFormat& options) {
         add_comment(options.title.empty() ? netlist_.title : options.title);
         for (std::size_t i = 0; i < normals_.size(); ++i) {
             if (normals_[i] != 0.0)
@@ -167,8 +168,8 @@ private:
 /// except in the appendix.
 /// @param normals  one standard normal number a variable; none for the nominal circuit
 /// @throws InputError if an element cannot be written, or a value is not finite in this sample.
-[[nodiscard]] inline std::string write_deck(const Netlist& netlist, std::span<const double> normals = {},
-                                            const WriteOptions& options = {}) {
+[[nodiscard]] inline std::string format_deck(const Netlist& netlist, std::span<const double> normals = {},
+                                             const DeckFormat& options = {}) {
     return detail::spice::DeckWriter(netlist, normals).write(options);
 }
 

@@ -10,12 +10,12 @@
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/math.hpp>
-#include <fetkit/numeric/pack_vector.hpp>
 #include <fetkit/stats/evaluator.hpp>
 #include <fetkit/stats/monte_carlo_result.hpp>
 #include <fetkit/stats/quantile_sketch.hpp>
 #include <fetkit/stats/ranks.hpp>
 #include <fetkit/stats/sample_sums.hpp>
+#include <fetkit/stats/sample_tables.hpp>
 #include <fetkit/stats/sampler.hpp>
 
 #include <algorithm>
@@ -48,68 +48,6 @@ namespace detail {
 [[nodiscard]] inline std::uint64_t monte_carlo_block_size(std::uint64_t samples, Cost cost) {
     return cost == Cost::costly ? 1 : std::clamp<std::uint64_t>(std::bit_floor(samples / 4096), 256, 32'768);
 }
-
-/// One thread's tables of samples, and its share of the quantile counts.
-class SampleTables {
-public:
-    static constexpr std::size_t rows = RandomColumns::most_rows;
-
-    SampleTables(const Evaluator& evaluator, const MonteCarloOptions& options)
-        : sampler_(options.sampling, options.seed, options.samples, evaluator.variables.size()),
-          variables_(evaluator.variables.size()),
-          outputs_(evaluator.outputs.size()),
-          cells_((variables_ + outputs_) * stride) {}
-
-    [[nodiscard]] Batch<double> points(std::size_t count) { return {cells_.data(), count, variables_, stride}; }
-    [[nodiscard]] Batch<double> outputs(std::size_t count) {
-        return {cells_.data() + variables_ * stride, count, outputs_, stride};
-    }
-
-    void draw(std::uint64_t first, std::size_t count) { sampler_.fill(first, points(count)); }
-
-    void evaluate(const Evaluator::Worker& worker, std::size_t count) {
-        worker({cells_.data(), count, variables_, stride}, outputs(count));
-    }
-
-    /// Appends the outputs, sample by sample.
-    void copy_outputs(std::size_t count, std::vector<double>& list) {
-        for (std::size_t row = 0; row < count; ++row) {
-            for (std::size_t k = 0; k < outputs_; ++k) list.push_back(outputs(count)(row, k));
-        }
-    }
-
-    /// Closes the gaps left by samples with an output that is not finite, and returns how many rows remain.
-    [[nodiscard]] std::size_t drop_unconverged(std::size_t count) {
-        const Batch<double> results = outputs(count);
-        PackMask finite = true;
-        for (std::size_t k = 0; k < outputs_; ++k) {
-            for (std::size_t row = 0; row < count; row += Pack::size)
-                finite = finite && is_finite(results.load(row, k));
-        }
-        if (all(finite)) return count;
-        std::size_t kept = 0;
-        for (std::size_t row = 0; row < count; ++row) {
-            bool converged = true;
-            for (std::size_t k = 0; k < outputs_; ++k) converged = converged && std::isfinite(results(row, k));
-            if (!converged) continue;
-            for (std::size_t column = 0; column < variables_ + outputs_; ++column) {
-                cells_[column * stride + kept] = cells_[column * stride + row];
-            }
-            ++kept;
-        }
-        return kept;
-    }
-
-    std::vector<QuantileSketch> sketches;
-
-private:
-    static constexpr std::size_t stride = rows + 8;  // A power of two would put all columns in the same cache sets.
-
-    Sampler sampler_;
-    std::size_t variables_;
-    std::size_t outputs_;
-    PackVector<double> cells_;
-};
 
 class MonteCarloRun {
 public:
@@ -144,7 +82,9 @@ public:
 
 private:
     [[nodiscard]] SampleTables& tables(std::size_t worker) {
-        if (!tables_[worker]) tables_[worker] = std::make_unique<SampleTables>(pool_.evaluator(), options_);
+        if (!tables_[worker])
+            tables_[worker] =
+                std::make_unique<SampleTables>(pool_.evaluator(), options_.sampling, options_.seed, options_.samples);
         return *tables_[worker];
     }
 

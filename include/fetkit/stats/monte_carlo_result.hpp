@@ -5,12 +5,14 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/stats/quantile_sketch.hpp>
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -86,6 +88,11 @@ enum class MonteCarloStatus {
     cancelled,  ///< The progress callback asked to stop; the result covers the samples done.
     running,    ///< Seen only by the progress callback.
 };
+
+[[nodiscard]] constexpr std::string_view to_string(MonteCarloStatus status) {
+    constexpr std::array names{"not_run", "complete", "cancelled", "running"};
+    return names[static_cast<std::size_t>(status)];
+}
 
 struct MonteCarloResult {
     MonteCarloStatus status = MonteCarloStatus::not_run;

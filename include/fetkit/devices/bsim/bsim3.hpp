@@ -69,7 +69,7 @@ struct Bsim3 {
     template <Real P, Holds<P> T>
     [[nodiscard]] static BsimComponents<T> components(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                       const T& vbs) {
-        detail::bsim::Oriented<T> bias = detail::bsim::oriented(vgs, vds, vbs);
+        detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
         detail::bsim::Channel<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
         return {.ids = c.ids, .isub = c.isub, .vth = c.vth, .vdsat = c.vdsat};
     }

@@ -38,7 +38,7 @@ struct Bsim4 {
     /// proximity are scaled in version 4.5 only.
     [[nodiscard]] static int scale_power(const Parameters<double, Schema>& values, std::string_view key) {
         if (key == "as" || key == "ad") return 2;
-        const bool distance = values["version"] < 4.595 && detail::bsim::lists(" sa sb sd sc ", key);
+        const bool distance = values["version"] < 4.595 && detail::lists(" sa sb sd sc ", key);
         return key == "ps" || key == "pd" || distance ? 1 : 0;
     }
 
@@ -106,7 +106,7 @@ private:
     template <Real P, Holds<P> T>
     [[nodiscard]] static detail::bsim::Channel<T> channel(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                           const T& vbs) {
-        detail::bsim::Oriented<T> bias = detail::bsim::oriented(vgs, vds, vbs);
+        detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
         return detail::bsim::bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
     }
 };

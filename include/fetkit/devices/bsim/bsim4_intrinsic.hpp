@@ -1,7 +1,7 @@
 #pragma once
 /// From a BSIM4 channel to the currents of the intrinsic transistor: the leakages, and which end is the source.
 ///
-///     Oriented<T> bias = oriented(vgs, vds, vbs);
+///     Oriented<T> bias = orient(vgs, vds, vbs);
 ///     Channel<T> channel = bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);   // edit at will
 ///     bsim4_intrinsic(prepared, channel, vgs, vds, vbs);
 

@@ -20,6 +20,7 @@
 #include <fetkit/devices/bsim/temperature.hpp>
 #include <fetkit/devices/bsim/threshold.hpp>
 #include <fetkit/devices/bsim/values.hpp>
+#include <fetkit/model/orientation.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/dual.hpp>
 
@@ -179,21 +180,6 @@ template <Real P, Holds<P> T>
     const T conductance = triode_conductance(t, pinch, T(c.saturation.two_vsat * c.cox), out.vdseff);
     set_currents(c, T(conductance * bsim3_output_factor(c.output, body, t, pinch, excess)), excess, out);
     return out;
-}
-
-/// The voltages against whichever end is lower, since that end acts as the source.
-template <Real T>
-struct Oriented {
-    Mask<T> reversed;
-    T vgs, vds, vbs;
-};
-
-template <Real T>
-[[nodiscard]] Oriented<T> oriented(const T& vgs, const T& vds, const T& vbs) {
-    const Mask<T> reversed = primal(vds) < 0.0;
-    if (!any(reversed)) return {reversed, vgs, vds, vbs};
-    const T lower_end = select(reversed, vds, 0.0);
-    return {reversed, vgs - lower_end, vds - 2.0 * lower_end, vbs - lower_end};
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::bsim

@@ -1,6 +1,7 @@
 #pragma once
 /// How a BSIM parameter table is written. A binned row `x` stands for four: x, lx, wx and px.
 
+#include <fetkit/model/names.hpp>
 #include <fetkit/model/schema.hpp>
 #include <fetkit/numeric/config.hpp>
 
@@ -78,14 +79,6 @@ public:
         return table;
     }();
 };
-
-/// Whether a list of words, each with a blank on either side, holds the name.
-[[nodiscard]] constexpr bool lists(std::string_view words, std::string_view name) {
-    for (std::size_t at = words.find(name, 1); !name.empty() && at != words.npos; at = words.find(name, at + 1)) {
-        if (words[at - 1] == ' ' && words.substr(at + name.size()).starts_with(' ')) return true;
-    }
-    return false;
-}
 
 /// Whether it holds the name, or the parameter of which the name is a length, width or area term.
 [[nodiscard]] constexpr bool lists_binned(std::string_view words, std::string_view name) {

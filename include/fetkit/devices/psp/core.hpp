@@ -8,7 +8,6 @@
 #include <fetkit/devices/psp/channel_charge.hpp>
 #include <fetkit/devices/psp/drain_limit.hpp>
 #include <fetkit/devices/psp/linearisation.hpp>
-#include <fetkit/devices/psp/orientation.hpp>
 #include <fetkit/devices/psp/retrograde.hpp>
 #include <fetkit/devices/psp/silicon.hpp>
 #include <fetkit/devices/psp/surface_potential.hpp>
@@ -16,6 +15,7 @@
 #include <fetkit/model/concepts.hpp>
 #include <fetkit/model/device.hpp>
 #include <fetkit/model/network.hpp>
+#include <fetkit/model/orientation.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <array>
@@ -76,7 +76,7 @@ struct CorePrepared {
 };
 
 template <Real T, Real P>
-[[nodiscard]] Oriented<T> orient(const CorePrepared<P>& core, const Bias<T>& bias) {
+[[nodiscard]] Oriented<T> channel_bias(const CorePrepared<P>& core, const Bias<T>& bias) {
     return orient(core.polarity * (bias.vg - bias.vs), core.polarity * (bias.vd - bias.vs),
                   core.polarity * (bias.vb - bias.vs));
 }
@@ -84,7 +84,7 @@ template <Real T, Real P>
 /// The equation at the source. A forward bias beyond the bulk potential has no meaning, and is held there.
 template <Real P, Holds<P> T>
 [[nodiscard]] Equation<T> source_equation(const CorePrepared<P>& core, const Oriented<T>& bias) {
-    const T vsb = max(bias.vsb, -core.substrate.bulk_potential);
+    const T vsb = max(-bias.vbs, -core.substrate.bulk_potential);
     const T vgb = bias.vgs + vsb;
     Equation<T> equation = equation_of<T>(core.substrate, vgb - core.flat_band, vsb);
     if (core.retrograde.active) {
@@ -187,24 +187,25 @@ struct PspCore {
     template <Real P, Real B>
     [[nodiscard]] static Charges<Common<P, B>> charges(const Prepared<P>& prepared, const Bias<B>& bias) {
         using T = Common<P, B>;
-        const auto oriented = detail::psp::orient(prepared, bias.template cast<T>());
+        const auto oriented = detail::psp::channel_bias(prepared, bias.template cast<T>());
         const psp::Channel<T> c = detail::psp::core_channel(prepared, oriented);
         const detail::psp::Sheet<T> middle{c.oxide_voltage, c.oxide_voltage - c.inversion_charge, c.inversion_charge,
                                            c.alpha};
-        return detail::psp::on_terminals(detail::psp::ward_dutton_charges(middle, c.rise, c.h), oriented.reversed,
-                                         prepared.polarity * prepared.capacitance);
+        return detail::on_terminals(detail::psp::ward_dutton_charges(middle, c.rise, c.h), oriented.reversed,
+                                    prepared.polarity * prepared.capacitance);
     }
 
     template <Real P, Real B>
     [[nodiscard]] static psp::Channel<Common<P, B>> channel(const Prepared<P>& prepared, const Bias<B>& bias) {
-        return detail::psp::core_channel(prepared, detail::psp::orient(prepared, bias.template cast<Common<P, B>>()));
+        return detail::psp::core_channel(prepared,
+                                         detail::psp::channel_bias(prepared, bias.template cast<Common<P, B>>()));
     }
 
     /// The three functions of a NetworkModel.
     template <Real P, Holds<P> T>
     [[nodiscard]] static IntrinsicCurrents<T> intrinsic(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                         const T& vbs) {
-        const auto oriented = detail::psp::orient(vgs, vds, vbs);
+        const auto oriented = detail::orient(vgs, vds, vbs);
         const psp::Channel<T> c = detail::psp::core_channel(prepared, oriented);
         const T transport = c.inversion_charge + c.alpha * prepared.substrate.thermal_voltage;
         const T current = prepared.gain * transport * c.rise / c.gvsat;

@@ -81,7 +81,7 @@ using InversionCharge = double (*)(const Equation<double>& equation, double u);
 /// The drain current [A] as gain times the integral of a charge over the quasi-Fermi potential.
 [[nodiscard]] inline double integrated_current(const CorePrepared<double>& core, const Bias<double>& bias,
                                                InversionCharge charge) {
-    const Oriented<double> oriented = orient(core, bias);
+    const Oriented<double> oriented = channel_bias(core, bias);
     const Equation<double> source = source_equation(core, oriented);
     if (std::isnan(source.drive + oriented.vds)) return std::numeric_limits<double>::quiet_NaN();
     if (has_no_channel(source)) return 0.0;

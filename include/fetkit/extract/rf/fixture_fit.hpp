@@ -8,6 +8,7 @@
 #include <fetkit/extract/rf/uncertainty.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/check.hpp>
+#include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/least_squares.hpp>
 

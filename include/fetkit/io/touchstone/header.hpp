@@ -77,7 +77,7 @@ struct Header {
         } else if (keyword == "reference" || keyword == "mixed-mode order") {
             read_list(line);
         } else {
-            line.fail({}, "the keyword " + in_quotes(keyword) + " is unknown or does not belong before [Network Data]",
+            line.fail({}, "the keyword " + quote(keyword) + " is unknown or does not belong before [Network Data]",
                       "check its spelling, or export the file as plain Touchstone 2.0");
         }
         line.require_end();
@@ -91,7 +91,7 @@ struct Header {
             } else if (seen_.back() == "mixed-mode order" && parse_mode(word)) {
                 modes.push_back(*parse_mode(word));
             } else {
-                line.fail(word, "unexpected " + in_quotes(word) + " after [" + seen_.back() + "]",
+                line.fail(word, "unexpected " + quote(word) + " after [" + seen_.back() + "]",
                           "give one reference or mode (S1, D2,3, C2,3) a port, and put [Network Data] before the data");
             }
         }
@@ -133,14 +133,14 @@ private:
     static std::size_t choose(Line& line, const std::array<std::string_view, N>& names, const std::string& allowed) {
         const std::string_view word = line.take();
         const std::optional<std::size_t> choice = position(names, word);
-        if (!choice) line.fail(word, in_quotes(word) + " is not a value of this keyword", "write " + allowed);
+        if (!choice) line.fail(word, quote(word) + " is not a value of this keyword", "write " + allowed);
         return *choice;
     }
 
     [[nodiscard]] static std::size_t take_count(Line& line) {
         const std::string_view word = line.take();
         const std::optional<std::size_t> count = parse_count(word);
-        if (!count) line.fail(word, in_quotes(word) + " is not a count", "write a whole number above zero");
+        if (!count) line.fail(word, quote(word) + " is not a count", "write a whole number above zero");
         return *count;
     }
 

@@ -25,10 +25,6 @@ namespace fetkit::inline FETKIT_ISA::detail::touchstone {
     return word;
 }
 
-[[nodiscard]] inline std::string in_quotes(std::string_view word) {
-    return "'" + std::string(word.substr(0, 40)) + (word.size() > 40 ? "...'" : "'");
-}
-
 struct Line {
     std::string_view file{};
     std::size_t number = 0;
@@ -58,7 +54,7 @@ struct Line {
 
     [[nodiscard]] double to_number(std::string_view word) const {
         if (const std::optional<double> value = parse_double(word)) return *value;
-        fail(word, in_quotes(word) + " is not a finite number",
+        fail(word, quote(word) + " is not a finite number",
              word.find_first_of(",;") != std::string_view::npos
                  ? "separate numbers by blanks, write a decimal point, and start comments with '!'"
                  : "write plain numbers such as -1.5e-3, without units, and start comments with '!'");
@@ -66,7 +62,7 @@ struct Line {
 
     void require_end() {
         const std::string_view word = take();
-        if (!word.empty()) fail(word, "unexpected " + in_quotes(word), "remove it, or put '!' before it");
+        if (!word.empty()) fail(word, "unexpected " + quote(word), "remove it, or put '!' before it");
     }
 };
 

@@ -58,7 +58,7 @@ template <std::size_t N>
     }
     const double resistance = line.to_number(word);
     if (!(resistance >= 1e-12 && resistance <= 1e12)) {
-        line.fail(word, "the reference resistance is " + in_quotes(word), "give a positive number of ohms, such as 50");
+        line.fail(word, "the reference resistance is " + quote(word), "give a positive number of ohms, such as 50");
     }
     return resistance;
 }
@@ -95,7 +95,7 @@ template <std::size_t N>
             options.references = take_option_references(line, word);
         } else {
             line.fail(
-                word, in_quotes(word) + " has no meaning on the option line",
+                word, quote(word) + " has no meaning on the option line",
                 "use Hz, kHz, MHz or GHz; S, Y, Z, H or G; RI, MA or DB; and R with a number. Comments start with '!'");
         }
     }

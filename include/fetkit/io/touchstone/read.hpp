@@ -1,6 +1,7 @@
 #pragma once
 /// Reading Touchstone 1.x and 2.x files.
 
+#include <fetkit/io/decoding.hpp>
 #include <fetkit/io/sparameters.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/io/touchstone/comments.hpp>
@@ -59,12 +60,6 @@ public:
 private:
     enum class Section { header, information, network, noise, end };
 
-    [[nodiscard]] static std::string_view take_line(std::string_view& text) {
-        const std::string_view line = text.substr(0, text.find('\n'));
-        text.remove_prefix(std::min(line.size() + 1, text.size()));
-        return line;
-    }
-
     void warn(const Line& line, std::string cause, std::string remedy) {
         data_.warnings.push_back({line.location(), std::move(cause), std::move(remedy)});
     }
@@ -100,7 +95,7 @@ private:
         } else if (keyword == "end") {
             section_ = Section::end;
         } else {
-            line.fail({}, "the keyword " + in_quotes(keyword) + " is unknown or does not belong after [Network Data]",
+            line.fail({}, "the keyword " + quote(keyword) + " is unknown or does not belong after [Network Data]",
                       "only [Noise Data] and [End] may follow the data");
         }
         line.require_end();

@@ -36,7 +36,7 @@ inline constexpr double degree = std::numbers::pi / 180.0;
     constexpr std::array factors{1.0, 1e3, 1e6, 1e9, 1e12};
     const double scaled = line.to_number(word) * factors.at(unit);
     if (!(scaled >= 0.0 && scaled < 1e30)) {
-        line.fail(word, in_quotes(word) + " is not a frequency", "check that the rows before it are complete");
+        line.fail(word, quote(word) + " is not a frequency", "check that the rows before it are complete");
     }
     return unit == 0 ? scaled : parse_double(std::string(word) + exponents.at(unit)).value_or(scaled);
 }

@@ -77,7 +77,7 @@ template <Real P, Holds<P> T>
 /// single-valued, so a DC solution is unique.
 template <Real P, Holds<P> T>
 [[nodiscard]] bsim::Channel<T> cold_channel(const bsim::Bsim4ChannelModel<P>& core, const Effects<P>& c,
-                                            const bsim::Oriented<T>& bias) {
+                                            const Oriented<T>& bias) {
     const T vds = c.has_barrier ? past_barrier(c, bias.vds) : bias.vds;
     bsim::Channel<T> channel = scattered_channel(core, c, bias.vgs, vds, bias.vbs);
     if (!c.has_kink) return channel;

@@ -104,7 +104,7 @@ struct CryoBsim4 {
     [[nodiscard]] static IntrinsicCurrents<T> intrinsic(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                         const T& vbs) {
         const detail::bsim::Channel<T> channel =
-            detail::cryo::cold_channel(prepared.channel, prepared.effects, detail::bsim::oriented(vgs, vds, vbs));
+            detail::cryo::cold_channel(prepared.channel, prepared.effects, detail::orient(vgs, vds, vbs));
         return detail::bsim::bsim4_intrinsic<P>(prepared, channel, vgs, vds, vbs);
     }
 

@@ -3,7 +3,6 @@
 
 #include <fetkit/devices/psp/drain_limit.hpp>
 #include <fetkit/devices/psp/linearisation.hpp>
-#include <fetkit/devices/psp/orientation.hpp>
 #include <fetkit/devices/psp/psp103/barrier.hpp>
 #include <fetkit/devices/psp/psp103/body.hpp>
 #include <fetkit/devices/psp/psp103/instance.hpp>
@@ -13,6 +12,7 @@
 #include <fetkit/devices/psp/psp103/velocity.hpp>
 #include <fetkit/devices/psp/surface_potential.hpp>
 #include <fetkit/devices/psp/velocity_saturation.hpp>
+#include <fetkit/model/orientation.hpp>
 #include <fetkit/numeric/config.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::psp {
@@ -54,11 +54,11 @@ struct SourceEnd {
 template <Real P, Holds<P> T>
 [[nodiscard]] SourceEnd<T> source_end(const ChannelEffects<P>& effects, const Oriented<T>& bias) {
     const Body<P>& body = effects.body;
-    const T vsb = limited_body_bias(body, bias.vsb, bias.vds);
+    const T vsb = limited_body_bias(body, -bias.vbs, bias.vds);
     const EvenBias<T> even = even_bias(bias.vds, vsb);
     const T gate_drive = bias.vgs + vsb - body.flat_band + barrier_lowering(effects.barrier, even);
     const T factor =
-        body.retrograde.active ? body.factor * sqrt(doping_ratio(body.retrograde, bias.vgs + bias.vsb)) : body.factor;
+        body.retrograde.active ? body.factor * sqrt(doping_ratio(body.retrograde, bias.vgs - bias.vbs)) : body.factor;
     const T thermal = swing_voltage(effects.barrier, body, gate_drive, factor, even);
     const T per_volt = 1.0 / thermal;
     const T barrier = (body.bulk_potential + vsb) * per_volt;

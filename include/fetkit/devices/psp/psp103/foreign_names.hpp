@@ -2,19 +2,12 @@
 /// The names of PSP 103.6 that are outside its table here.
 
 #include <fetkit/model/concepts.hpp>
+#include <fetkit/model/names.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <string_view>
 
 namespace fetkit::inline FETKIT_ISA::detail::psp {
-
-/// Whether `name` is a word of a list in which every word has a blank on both sides.
-[[nodiscard]] inline bool listed(std::string_view name, std::string_view list) {
-    for (auto at = list.find(name, 1); !name.empty() && at != std::string_view::npos; at = list.find(name, at + 1)) {
-        if (list[at - 1] == ' ' && list.substr(at + name.size()).starts_with(' ')) return true;
-    }
-    return false;
-}
 
 /// Each of these turns on an effect that is not implemented: switches, stress, well proximity and self-heating.
 inline constexpr std::string_view unsupported_names =
@@ -46,8 +39,8 @@ inline constexpr std::string_view inert_names =
 
 [[nodiscard]] inline ForeignName foreign_name(std::string_view name) {
     if (name == "trise") return {ForeignName::Kind::alias, "dta"};
-    if (listed(name, unsupported_names)) return {ForeignName::Kind::unsupported};
-    return {listed(name, inert_names) ? ForeignName::Kind::inert : ForeignName::Kind::unknown};
+    if (lists(unsupported_names, name)) return {ForeignName::Kind::unsupported};
+    return {lists(inert_names, name) ? ForeignName::Kind::inert : ForeignName::Kind::unknown};
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::psp

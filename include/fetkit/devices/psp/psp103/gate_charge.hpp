@@ -2,12 +2,12 @@
 /// The gate's charges: on the channel, the overlaps and the fringes.
 
 #include <fetkit/devices/psp/channel_charge.hpp>
-#include <fetkit/devices/psp/orientation.hpp>
 #include <fetkit/devices/psp/psp103/body.hpp>
 #include <fetkit/devices/psp/psp103/channel.hpp>
 #include <fetkit/devices/psp/psp103/instance.hpp>
 #include <fetkit/devices/psp/psp103/overlap.hpp>
 #include <fetkit/model/bias.hpp>
+#include <fetkit/model/orientation.hpp>
 #include <fetkit/numeric/config.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::psp {

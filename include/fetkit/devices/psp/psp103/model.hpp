@@ -7,7 +7,6 @@
 ///     nmos.set("toxo", 2.2e-9).set("swigate", 1).set("iginvlw", 50.0).set("w", 1e-6).set("l", 130e-9);
 ///     const Currents<> currents = nmos.evaluate(Bias<>{.vg = 1.2, .vd = 1.2});
 
-#include <fetkit/devices/psp/orientation.hpp>
 #include <fetkit/devices/psp/psp103/avalanche.hpp>
 #include <fetkit/devices/psp/psp103/channel.hpp>
 #include <fetkit/devices/psp/psp103/check.hpp>
@@ -21,6 +20,7 @@
 #include <fetkit/devices/psp/psp103/resistors.hpp>
 #include <fetkit/model/device.hpp>
 #include <fetkit/model/network.hpp>
+#include <fetkit/model/orientation.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <array>
@@ -147,7 +147,7 @@ struct Psp103 {
     template <Real P, Holds<P> T>
     [[nodiscard]] static IntrinsicCurrents<T> intrinsic(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                         const T& vbs) {
-        IntrinsicCurrents<T> into = channel_currents(prepared, detail::psp::orient(vgs, vds, vbs));
+        IntrinsicCurrents<T> into = channel_currents(prepared, detail::orient(vgs, vds, vbs));
         into.drain += prepared.shunt * vds;
         if (prepared.tunnelling.into_overlap || prepared.gidl.active) {
             const auto source = overlap_currents(prepared, vgs, -vbs);

@@ -16,7 +16,9 @@
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 
-namespace fetkit::inline FETKIT_ISA::detail {
+namespace fetkit::inline FETKIT_ISA {
+
+namespace detail {
 
 /// The absolute path of an executable file: `name` itself if it holds a slash, otherwise the first match on PATH.
 [[nodiscard]] inline std::optional<std::filesystem::path> find_program(const std::string& name) {
@@ -48,10 +50,12 @@ namespace fetkit::inline FETKIT_ISA::detail {
     throw InputError("the file '" + name + "' is not executable", "run chmod +x on it, or name its interpreter first");
 }
 
+}  // namespace detail
+
 /// Splits a command at blanks. Single or double quotes keep blanks in a word; no other character is special, so
 /// nothing is expanded, piped or redirected. The whole text is one word if it names a program.
 [[nodiscard]] inline std::vector<std::string> split_command(const std::string& command) {
-    if (find_program(command)) return {command};
+    if (detail::find_program(command)) return {command};
     std::vector<std::string> words;
     bool in_word = false;
     char quote = '\0';
@@ -75,4 +79,4 @@ namespace fetkit::inline FETKIT_ISA::detail {
     return words;
 }
 
-}  // namespace fetkit::inline FETKIT_ISA::detail
+}  // namespace fetkit::inline FETKIT_ISA

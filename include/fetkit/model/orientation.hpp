@@ -1,26 +1,26 @@
 #pragma once
-/// The channel equations take the lower end for the source; this turns a bias that way and the charges back.
+/// Channel equations take the lower end for the source; this turns a bias that way, and charges back.
+/// Voltages have N-type signs.
 
 #include <fetkit/model/bias.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/dual.hpp>
 
-namespace fetkit::inline FETKIT_ISA::detail::psp {
+namespace fetkit::inline FETKIT_ISA::detail {
 
-/// Voltages [V] with N-type signs and vds >= 0.
+/// The voltages against whichever end is lower, since that end acts as the source.
 template <Real T>
 struct Oriented {
-    T vgs;
-    T vds;
-    T vsb;
-    Mask<T> reversed;  ///< Where the terminal called drain acts as the source.
+    Mask<T> reversed;
+    T vgs, vds, vbs;
 };
 
 template <Real T>
 [[nodiscard]] Oriented<T> orient(const T& vgs, const T& vds, const T& vbs) {
     const Mask<T> reversed = primal(vds) < 0.0;
-    const T source = select(reversed, vds, 0.0);
-    return {vgs - source, select(reversed, -vds, vds), source - vbs, reversed};
+    if (!any(reversed)) return {reversed, vgs, vds, vbs};
+    const T lower_end = select(reversed, vds, 0.0);
+    return {reversed, vgs - lower_end, vds - 2.0 * lower_end, vbs - lower_end};
 }
 
 template <Real T, Real Scale>
@@ -31,4 +31,4 @@ template <Real T, Real Scale>
             .qb = scale * oriented.qb};
 }
 
-}  // namespace fetkit::inline FETKIT_ISA::detail::psp
+}  // namespace fetkit::inline FETKIT_ISA::detail

@@ -17,10 +17,10 @@
 #include <vector>
 
 #include <fetkit/devices/bsim/cryo/model.hpp>
-#include <fetkit/extract/cryo_checks.hpp>
-#include <fetkit/extract/cryo_objective.hpp>
-#include <fetkit/extract/cryo_result.hpp>
-#include <fetkit/extract/cryo_unknowns.hpp>
+#include <fetkit/extract/cryo/checks.hpp>
+#include <fetkit/extract/cryo/objective.hpp>
+#include <fetkit/extract/cryo/result.hpp>
+#include <fetkit/extract/cryo/unknowns.hpp>
 #include <fetkit/extract/threshold.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/least_squares.hpp>
@@ -136,8 +136,8 @@ inline void compare_turn_on(const IvCurve& measured, double noise_floor, CurveCo
 }  // namespace detail::cryo
 
 /// A device against a measured curve, fitted or not. Of the options it reads `noise_floor` and `on_current`.
-[[nodiscard]] inline CurveComparison compare(const Device<CryoBsim4>& device, const IvCurve& curve,
-                                             const CryoFitOptions& options = {}) {
+[[nodiscard]] inline CurveComparison compare_with_curve(const Device<CryoBsim4>& device, const IvCurve& curve,
+                                                        const CryoFitOptions& options = {}) {
     namespace cryo = detail::cryo;
     const double floor = options.noise_floor ? *options.noise_floor : cryo::estimate_noise_floor({&curve, 1});
     const PreparedDevice<CryoBsim4, double> prepared = device.prepare();
@@ -177,7 +177,7 @@ inline void compare_turn_on(const IvCurve& measured, double noise_floor, CurveCo
     fit.noise_floor = noise_floor;
     std::vector<double> errors;
     for (const IvCurve& curve : curves) {
-        const CurveComparison& comparison = fit.curves.emplace_back(compare(fit.device, curve, options));
+        const CurveComparison& comparison = fit.curves.emplace_back(compare_with_curve(fit.device, curve, options));
         if (comparison.rrms) errors.push_back(*comparison.rrms);
     }
     fit.mean_rrms = cryo::mean_magnitude(errors);

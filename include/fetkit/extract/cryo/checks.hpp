@@ -9,8 +9,8 @@
 #include <string>
 
 #include <fetkit/devices/bsim/cryo/model.hpp>
-#include <fetkit/extract/cryo_objective.hpp>
-#include <fetkit/extract/cryo_result.hpp>
+#include <fetkit/extract/cryo/objective.hpp>
+#include <fetkit/extract/cryo/result.hpp>
 #include <fetkit/io/iv_curves.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -85,7 +85,7 @@ inline void add_fit_warnings(std::span<const IvCurve> curves, CryoFit& fit) {
                                 "and swing are only loosely determined",
                                 "add an Id-Vg sweep at about 0.1 V"});
     }
-    for (const FittedValue& value : fit.values) {
+    for (const FittedOverride& value : fit.values) {
         if (!value.on_bound || (value.name != "vth0_shift" && !value.name.ends_with("_factor"))) continue;
         fit.warnings.push_back({{},
                                 value.name + " stopped at its physical bound of " + format_number(value.value),

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include <fetkit/devices/bsim/cryo/model.hpp>
-#include <fetkit/extract/cryo_result.hpp>
+#include <fetkit/extract/cryo/result.hpp>
 #include <fetkit/io/iv_curves.hpp>
 #include <fetkit/numeric/config.hpp>
 

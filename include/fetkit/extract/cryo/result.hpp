@@ -24,7 +24,7 @@ struct CryoFitOptions {
     bool plain = false;  ///< Fit standard BSIM4 parameters only, so that the result can be written as a plain card.
 };
 
-struct FittedValue {
+struct FittedOverride {
     std::string name{};  ///< A parameter of CryoBsim4.
     double value = 0.0;
     double standard_error = 0.0;
@@ -51,7 +51,7 @@ struct CurveComparison {
 
 struct CryoFit {
     Device<CryoBsim4> device{};
-    std::vector<FittedValue> values{};
+    std::vector<FittedOverride> values{};
     std::vector<CurveComparison> curves{};  ///< In the order of the measurements.
     double mean_rrms = std::numeric_limits<double>::quiet_NaN();
     double noise_floor = std::numeric_limits<double>::quiet_NaN();  ///< As used [A].

@@ -1,0 +1,60 @@
+#pragma once
+/// Mismatch by Pelgrom's law, for cards that have none of their own.
+
+#include <fetkit/circuit/samples.hpp>
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/variation.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <string>
+
+namespace fetkit::inline FETKIT_ISA {
+
+/// Pelgrom's law for one polarity: each transistor's own standard deviation is A / sqrt(W L m). The difference of a
+/// matched pair has sqrt(2) times that, so divide a coefficient quoted for pairs by sqrt(2).
+struct Pelgrom {
+    double a_vt = 0.0;    ///< Threshold [V m]; 2.5 mV um is 2.5e-9.
+    double a_beta = 0.0;  ///< Relative gain [m]; 1 % um is 1e-8.
+};
+
+namespace detail {
+
+inline void add_pelgrom_mismatch(BoundDeck& deck, const Pelgrom& nmos, const Pelgrom& pmos) {
+    for (const Pelgrom& law : {nmos, pmos}) {
+        if (law.a_vt >= 0.0 && law.a_beta >= 0.0 && std::isfinite(law.a_vt + law.a_beta)) continue;
+        throw InputError("a Pelgrom coefficient is negative or not finite", "give A_vt and A_beta as positive numbers");
+    }
+    Netlist& netlist = deck.netlist;
+    const std::size_t own_variables = netlist.variables.size();
+    const bool has_mismatch = std::any_of(netlist.variables.begin(), netlist.variables.end(),
+                                          [](const DeckVariable& v) { return v.kind == VariableKind::local; });
+    for (std::size_t i = 0; i < netlist.elements.size(); ++i) {
+        if (netlist.elements[i].kind != ElementKind::mosfet) continue;
+        const Transistor& transistor = deck.transistors[i];
+        const Pelgrom& law = transistor.polarity > 0.0 ? nmos : pmos;
+        const std::string name = netlist.elements[i].name;
+        const double root_area = std::sqrt(transistor.area);
+        if (law.a_vt > 0.0) {
+            add_to_parameter(netlist, i, "delvto",
+                             add_variable(netlist, name + ".delvto", VariableKind::local, 0.0, law.a_vt / root_area));
+        }
+        if (law.a_beta > 0.0) {
+            const std::string gain(transistor.gain_parameter);
+            multiply_parameter(
+                netlist, i, gain,
+                add_variable(netlist, name + '.' + gain, VariableKind::local, 1.0, law.a_beta / root_area));
+        }
+    }
+    if (has_mismatch && netlist.variables.size() > own_variables) {
+        netlist.warnings.push_back({{},
+                                    "the deck has mismatch of its own, and Pelgrom's is added to it",
+                                    "use one of the two unless both are meant"});
+    }
+}
+
+}  // namespace detail
+
+}  // namespace fetkit::inline FETKIT_ISA

@@ -1,0 +1,48 @@
+#pragma once
+/// The node or source that a measure's v() or i() names.
+
+#include <fetkit/circuit/wiring.hpp>
+#include <fetkit/io/text.hpp>
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/listing.hpp>
+#include <fetkit/spice/netlist.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA::detail {
+
+/// An empty name is ground. Throws InputError if the deck has no such node, or nothing is connected to it.
+[[nodiscard]] inline std::size_t probed_node(const Netlist& netlist, const std::string& name) {
+    const std::optional<std::size_t> found = name.empty() ? 0 : netlist.find_node(name);
+    if (!found) {
+        throw InputError(
+            whole_deck(netlist), "the deck has no node " + quote(name),
+            "use one of its nodes: " + spice::list_nearest(name, {netlist.nodes.begin(), netlist.nodes.end()}));
+    }
+    const auto touches = [&](const Element& element) {
+        return std::count(element.nodes.begin(), element.nodes.end(), *found) > 0;
+    };
+    if (*found == 0 || std::any_of(netlist.elements.begin(), netlist.elements.end(), touches)) return *found;
+    throw InputError(whole_deck(netlist), "node " + quote(name) + " is floating: no element touches it", "connect it");
+}
+
+/// The index of a V, L or E element. Throws InputError for any other name.
+[[nodiscard]] inline std::size_t probed_source(const Netlist& netlist, const std::string& name) {
+    const std::optional<std::size_t> found = netlist.find_element(name);
+    if (found && sets_voltage(netlist.elements[*found].kind)) return *found;
+    std::vector<std::string_view> sources;
+    for (const Element& element : netlist.elements) {
+        if (sets_voltage(element.kind)) sources.emplace_back(element.name);
+    }
+    throw InputError(
+        whole_deck(netlist), "the deck has no voltage source " + quote(name),
+        "put a 0 V source where the current flows, or use one of its sources: " + spice::list_nearest(name, sources));
+}
+
+}  // namespace fetkit::inline FETKIT_ISA::detail
