@@ -58,6 +58,16 @@ TEST_CASE("syntax: what could be misread is an error at its place") {
     CHECK_THAT(warnings(deck("r1 a 0 1\n.end\nr2 a 0 1")), ContainsSubstring("deck:4:1: this line and all after it"));
 }
 
+TEST_CASE("syntax: lines are counted right in a long file") {
+    for (const std::size_t comments : {0U, 2042U, 2043U, 2044U, 2045U, 100'000U}) {
+        std::string body;
+        for (std::size_t i = 0; i < comments; ++i) body += "*\n";
+        const Netlist netlist = deck(body + "r1 a 0 1\nr2 a 0 1");
+        CHECK(netlist.locate(netlist.elements[0].place).line == comments + 2);
+        CHECK(netlist.locate(netlist.elements[1].place).line == comments + 3);
+    }
+}
+
 TEST_CASE("syntax: a first line that is no title is not lost") {
     for (const char* const text : {"v1 a 0 1.8\nr1 a 0 1k\n", ".param x=1.8\nv1 a 0 {x}\nr1 a 0 1k\n",
                                    "m1 d g s b n w=1u l=1u\n.model n nmos\nr1 a 0 1\n",

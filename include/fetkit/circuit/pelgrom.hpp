@@ -10,6 +10,9 @@
 #include <cmath>
 #include <cstddef>
 #include <string>
+#include <unordered_set>
+#include <utility>
+#include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
 
@@ -31,6 +34,13 @@ inline void add_pelgrom_mismatch(BoundDeck& deck, const Pelgrom& nmos, const Pel
     const std::size_t own_variables = netlist.variables.size();
     const bool has_mismatch = std::any_of(netlist.variables.begin(), netlist.variables.end(),
                                           [](const DeckVariable& v) { return v.kind == VariableKind::local; });
+    const std::vector<std::string> own_names = variable_names(netlist);
+    const std::unordered_set<std::string> taken(own_names.begin(), own_names.end());
+    // add_variable() searches all variables for the name, which would take quadratic time here.
+    const auto add = [&](const std::string& name, double mean, double sigma) {
+        return spice::append_variable(netlist, name, VariableKind::local, mean, sigma,
+                                      [&](const std::string& candidate) { return taken.contains(candidate); });
+    };
     for (std::size_t i = 0; i < netlist.elements.size(); ++i) {
         if (netlist.elements[i].kind != ElementKind::mosfet) continue;
         const Transistor& transistor = deck.transistors[i];
@@ -38,14 +48,11 @@ inline void add_pelgrom_mismatch(BoundDeck& deck, const Pelgrom& nmos, const Pel
         const std::string name = netlist.elements[i].name;
         const double root_area = std::sqrt(transistor.area);
         if (law.a_vt > 0.0) {
-            add_to_parameter(netlist, i, "delvto",
-                             add_variable(netlist, name + ".delvto", VariableKind::local, 0.0, law.a_vt / root_area));
+            add_to_parameter(netlist, i, "delvto", add(name + ".delvto", 0.0, law.a_vt / root_area));
         }
         if (law.a_beta > 0.0) {
             const std::string gain(transistor.gain_parameter);
-            multiply_parameter(
-                netlist, i, gain,
-                add_variable(netlist, name + '.' + gain, VariableKind::local, 1.0, law.a_beta / root_area));
+            multiply_parameter(netlist, i, gain, add(name + '.' + gain, 1.0, law.a_beta / root_area));
         }
     }
     if (has_mismatch && netlist.variables.size() > own_variables) {

@@ -44,7 +44,7 @@ class Cards {
 public:
     explicit Cards(Reading& reading) : reading_(reading) {}
 
-    /// The index in the netlist of `model`, a statement of `scope`.
+    /// The index in the netlist of `model`, a statement of `scope`. Its parameters are missing until fill().
     std::size_t card(Scope& scope, Statement& model) {
         if (const auto known = scope.cards.find(&model); known != scope.cards.end()) return known->second;
         warn_if_repeated(scope, model);
@@ -61,13 +61,26 @@ public:
         const auto [shared, is_new] = parsed.cards.try_emplace(std::move(key), cards.size());
         if (is_new) {
             reading_.count_values(parsed.card.parameters.size(), scope.parent == nullptr ? model.place() : scope.place);
-            Card& card = cards.emplace_back(parsed.card);
-            for (std::size_t i = 0; i < values.size(); ++i) card.parameters[parsed.computed[i].index].value = values[i];
+            unfilled_[cards.size()] = {&parsed, std::move(values)};
+            Card& card = cards.emplace_back(Card{parsed.card.name, {}, parsed.card.type, {}, parsed.card.place});
             // No dot, or a simulator would take it for a bin; a letter first, or it would take it for a number.
             card.flat_name = "m" + std::to_string(cards.size()) + '_' + card.name;
             std::replace(card.flat_name.begin(), card.flat_name.end(), '.', '_');
         }
         return scope.cards[&model] = shared->second;
+    }
+
+    /// Copying the parameters is most of the cost of a deck with mismatch, so it waits until no limit can be passed.
+    void fill() {
+        for (const auto& [index, next] : unfilled_) fill(index, next);
+        unfilled_.clear();
+    }
+
+    /// As card(), for a reader that needs the parameters at once.
+    [[nodiscard]] std::size_t filled_card(Scope& scope, Statement& model) {
+        const std::size_t index = card(scope, model);
+        if (const auto next = unfilled_.extract(index)) fill(index, next.mapped());
+        return index;
     }
 
     [[nodiscard]] std::string_view type(Statement& model) const {
@@ -114,10 +127,22 @@ private:
         std::map<std::vector<double>, std::size_t> cards;  ///< By the nominals and slots of the computed values.
     };
 
+    struct Unfilled {
+        const Parsed* parsed = nullptr;
+        std::vector<Value> values;  ///< Of its computed parameters.
+    };
+
     struct Limits {
         std::array<Field, 4> fields{};
         std::optional<SizeRange> literal;
     };
+
+    void fill(std::size_t index, const Unfilled& next) {
+        std::vector<NamedValue>& parameters = reading_.netlist.cards[index].parameters;
+        parameters = next.parsed->card.parameters;
+        for (std::size_t i = 0; i < next.values.size(); ++i)
+            parameters[next.parsed->computed[i].index].value = next.values[i];
+    }
 
     /// `3.2.4` is 3.24, which ngspice takes for the same.
     static std::optional<double> parse_version(std::string_view text) {
@@ -165,6 +190,7 @@ private:
     Reading& reading_;
     std::unordered_map<const Statement*, Parsed> parsed_;
     std::unordered_map<const Statement*, Limits> limits_;
+    std::map<std::size_t, Unfilled> unfilled_;  ///< By card.
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::spice

@@ -47,6 +47,7 @@ public:
         read_scope(top_);
         directives_.finish_nodesets();
         check_settings_were_used();
+        cards_.fill();
     }
 
     [[nodiscard]] Reading& reading() { return reading_; }

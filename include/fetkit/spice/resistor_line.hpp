@@ -81,7 +81,7 @@ private:
             } else if (field.is_word()) {
                 const std::optional<ModelSet> model = card_ ? std::nullopt : find_model(line_.scope, field.value.text);
                 if (model && !model->binned) {
-                    card_ = line_.cards.card(*model->scope, *model->statements->front());
+                    card_ = line_.cards.filled_card(*model->scope, *model->statements->front());
                     continue;
                 }
                 if (given_.empty()) name = "r";

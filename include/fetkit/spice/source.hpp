@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -97,6 +98,7 @@ public:
     /// Adds a file and returns its number.
     std::uint32_t add(std::shared_ptr<const spice::SourceFile> source) {
         files_.push_back(std::move(source));
+        lines_.push_back(std::make_shared<LineIndex>());
         return static_cast<std::uint32_t>(files_.size());
     }
 
@@ -108,14 +110,32 @@ public:
     }
 
 private:
+    /// The line ends before each block of a file, counted when the first message needs them.
+    struct LineIndex {
+        static constexpr std::size_t block = 4096;  ///< [bytes]
+        std::once_flag counted;
+        std::vector<std::size_t> before;
+    };
+
     [[nodiscard]] std::size_t line_of(Place place) const {
-        const std::string_view before = std::string_view(file(place).text).substr(0, place.offset);
-        std::size_t line = 1;
-        for (std::size_t at = before.find('\n'); at != std::string_view::npos; at = before.find('\n', at + 1)) ++line;
-        return line;
+        const auto line_ends = [text = std::string_view(file(place).text)](std::size_t from, std::size_t length) {
+            const std::string_view part = text.substr(from, length);
+            return static_cast<std::size_t>(std::count(part.begin(), part.end(), '\n'));
+        };
+        const std::size_t size = file(place).text.size();
+        LineIndex& index = *lines_[place.file - 1];
+        std::call_once(index.counted, [&] {
+            index.before.push_back(0);
+            for (std::size_t at = 0; at < size; at += LineIndex::block)
+                index.before.push_back(index.before.back() + line_ends(at, LineIndex::block));
+        });
+        const std::size_t offset = std::min<std::size_t>(place.offset, size);
+        const std::size_t within = offset % LineIndex::block;
+        return 1 + index.before[offset / LineIndex::block] + line_ends(offset - within, within);
     }
 
     std::vector<std::shared_ptr<const spice::SourceFile>> files_;
+    std::vector<std::shared_ptr<LineIndex>> lines_;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

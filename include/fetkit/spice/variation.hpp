@@ -6,6 +6,7 @@
 //     add_to_parameter(netlist, element, "delvto", shift);
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -17,6 +18,17 @@
 
 namespace fetkit::inline FETKIT_ISA {
 namespace detail::spice {
+
+/// As add_variable(), with `taken(name)` saying which names are in use.
+template <std::predicate<const std::string&> Taken>
+[[nodiscard]] Value append_variable(Netlist& netlist, const std::string& name, VariableKind kind, double mean,
+                                    double sigma, const Taken& taken) {
+    std::string unique = name;
+    for (int copy = 2; taken(unique); ++copy) unique = name + '#' + std::to_string(copy);
+    const Value normal = emit_input(netlist.program, Op::input, netlist.variables.size());
+    netlist.variables.push_back({std::move(unique), kind, {}});
+    return emit(netlist.program, Op::add, {mean}, emit(netlist.program, Op::multiply, {sigma}, normal));
+}
 
 inline void combine_parameter(Netlist& netlist, std::size_t element, std::string_view name, Op op, Value operand) {
     Element& target = netlist.elements.at(element);
@@ -34,16 +46,10 @@ inline void combine_parameter(Netlist& netlist, std::size_t element, std::string
 /// Appends a normal random variable and returns its value. If `name` is taken, it gets a number: `m1.delvto#2`.
 [[nodiscard]] inline Value add_variable(Netlist& netlist, const std::string& name, VariableKind kind, double mean,
                                         double sigma) {
-    using detail::spice::Op;
-    std::string unique = name;
-    const auto taken = [&](const DeckVariable& variable) { return variable.name == unique; };
-    for (int copy = 2; std::any_of(netlist.variables.begin(), netlist.variables.end(), taken); ++copy) {
-        unique = name + '#' + std::to_string(copy);
-    }
-    detail::Program& program = netlist.program;
-    const Value normal = detail::spice::emit_input(program, Op::input, netlist.variables.size());
-    netlist.variables.push_back({std::move(unique), kind, {}});
-    return detail::spice::emit(program, Op::add, {mean}, detail::spice::emit(program, Op::multiply, {sigma}, normal));
+    return detail::spice::append_variable(netlist, name, kind, mean, sigma, [&](const std::string& candidate) {
+        return std::any_of(netlist.variables.begin(), netlist.variables.end(),
+                           [&](const DeckVariable& variable) { return variable.name == candidate; });
+    });
 }
 
 /// Adds `term` to an instance parameter of `netlist.elements[element]`; one that was not given counts as 0.
