@@ -11,11 +11,12 @@
 #include <array>
 #include <cmath>
 #include <cstdio>
-#include <ctime>
 #include <functional>
 #include <random>
 #include <string>
 #include <vector>
+
+#include "timing.hpp"
 
 namespace {
 
@@ -88,9 +89,8 @@ int main() {
                                       {"fetkit, Latin hypercube", [&] { return sampled(Sampling::latin_hypercube); }}};
     for (int turn = 0; turn < 5; ++turn) {
         for (Contender& contender : contenders) {
-            const std::clock_t start = std::clock();
-            contender.sd = contender.run();
-            contender.seconds = std::min(contender.seconds, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+            contender.seconds =
+                std::min(contender.seconds, bench::cpu_seconds([&] { contender.sd = contender.run(); }));
         }
     }
     std::printf("Floating-gate Monte Carlo, five correlated variables, one core (%s)\n", instruction_set);

@@ -10,26 +10,12 @@
 #include <array>
 #include <cstddef>
 #include <cstdio>
-#include <ctime>
 #include <type_traits>
 #include <utility>
 
-namespace bench {
+#include "timing.hpp"
 
-/// The least CPU time of one call [s], over several turns of about 20 ms.
-template <class Function>
-double least_seconds(const Function& function) {
-    const auto time_of = [&](std::size_t calls) {
-        const std::clock_t start = std::clock();
-        for (std::size_t i = 0; i < calls; ++i) function();
-        return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
-    };
-    std::size_t calls = 1;
-    while (time_of(calls) < 0.01) calls *= 2;
-    double least = time_of(calls);
-    for (int turn = 0; turn < 10; ++turn) least = std::min(least, time_of(calls));
-    return least / static_cast<double>(calls);
-}
+namespace bench {
 
 /// Counts of operations, or seconds for one lane of each.
 struct Operations {

@@ -5,9 +5,10 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <ctime>
 #include <span>
 #include <vector>
+
+#include "timing.hpp"
 
 namespace {
 
@@ -48,13 +49,13 @@ int main() {
     };
     const Evaluator six_variables{{"a", "b", "c", "d", "e", "f"}, {"y"}, [&] { return first_normal; }};
     Traffic traffic;
-    const std::clock_t start = std::clock();
-    const MonteCarloResult result =
-        monte_carlo(six_variables, {.samples = samples,
-                                    .threads = 1,
-                                    .progress = [](const MonteCarloResult&) { return true; },
-                                    .ranks = pretended(traffic)});
-    const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    MonteCarloResult result;
+    const double seconds = bench::cpu_seconds([&] {
+        result = monte_carlo(six_variables, {.samples = samples,
+                                             .threads = 1,
+                                             .progress = [](const MonteCarloResult&) { return true; },
+                                             .ranks = pretended(traffic)});
+    });
     const auto block = static_cast<double>(detail::monte_carlo_block_size(samples, Cost::cheap));
     std::printf("One rank of %zu, %.0e samples of six variables and one output (%s)\n", rank_count,
                 static_cast<double>(result.samples), instruction_set);

@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
-#include <ctime>
 #include <exception>
 #include <fetkit/analysis/circuit_evaluator.hpp>
 #include <fetkit/spice/read.hpp>
@@ -24,6 +23,7 @@
 
 #include "support/files.hpp"
 #include "support/reliability_problems.hpp"
+#include "timing.hpp"
 
 namespace {
 
@@ -119,14 +119,14 @@ void measure(const std::string& name, const Case& tested, std::size_t seeds) {
     if (!method) throw std::invalid_argument("no method is called " + name);
     if (seeds == 0) seeds = method == YieldMethod::automatic && tested.name != "cell" ? 400 : 100;
     std::vector<YieldResult> results(seeds);
-    const std::clock_t start = std::clock();
-    parallel_for(seeds, 0, [&](std::size_t seed, std::size_t) {
+    const auto run_seed = [&](std::size_t seed, std::size_t) {
         Evaluator evaluator = tested.evaluator(seed);
         evaluator.cost = costly ? Cost::costly : Cost::cheap;
         const std::size_t most = budget(*method, evaluator.variables.size());
         results[seed] = estimate_yield(evaluator, {.method = *method, .budget = most, .seed = seed, .threads = 1});
-    });
-    print_row(name, tested, results, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+    };
+    const double seconds = bench::cpu_seconds([&] { parallel_for(seeds, 0, run_seed); });
+    print_row(name, tested, results, seconds);
 }
 
 void measure_all(const std::string& methods, const std::vector<Case>& cases, std::size_t seeds) {

@@ -11,12 +11,13 @@
 #include <cmath>
 #include <complex>
 #include <cstdio>
-#include <ctime>
 #include <functional>
 #include <random>
 #include <sstream>
 #include <string>
 #include <vector>
+
+#include "timing.hpp"
 
 namespace {
 
@@ -75,17 +76,6 @@ print(*best(lambda: skrf.Network(sys.argv[1]).s, 1))
 print(np.__version__, skrf.__version__)
 )";
 
-/// CPU seconds of one call.
-double best_time(const std::function<void()>& work, int repeats) {
-    double best = 1e9;
-    for (int round = 0; round < 7; ++round) {
-        const std::clock_t start = std::clock();
-        for (int i = 0; i < repeats; ++i) work();
-        best = std::min(best, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / repeats);
-    }
-    return best;
-}
-
 std::vector<double> evenly(double first, double last, std::size_t count) {
     std::vector<double> values(count);
     for (std::size_t k = 0; k < count; ++k) {
@@ -120,7 +110,7 @@ bool time_networks(std::istream& peer) {
     for (int k = 1; k <= 12; ++k) unequal.set("gm_factor_" + std::to_string(k), 1.0 + 0.01 * k);
     const auto run = [&](const char* name, const Device<rf::MultiCell>& device) {
         std::vector<rf::TwoPort<>> s;
-        const double seconds = best_time([&] { s = rf::sweep(device, frequencies); }, 500);
+        const double seconds = bench::least_seconds([&] { s = rf::sweep(device, frequencies); });
         return compare(name, seconds, rf::to_sparameters(frequencies, s), peer);
     };
     bool agree = run("12 equal cells, 400 frequencies (numpy)", {});
@@ -140,7 +130,7 @@ void time_extraction() {
     std::normal_distribution<double> noise(0.0, 0.005 / std::sqrt(2.0));
     for (std::complex<double>& s : measured.values) s *= std::complex<double>{1.0 + noise(engine), noise(engine)};
     rf::Extraction fit;
-    const double seconds = best_time([&] { fit = rf::extract_cell({measured}, dummies, {.cells = 12}); }, 1);
+    const double seconds = bench::least_seconds([&] { fit = rf::extract_cell({measured}, dummies, {.cells = 12}); });
     std::printf("%-46s %9.4f ms   (mean error of S21 %.2f %%)\n", "Extraction: one bias, 157 points, 0.5 % noise",
                 1e3 * seconds, 100.0 * fit.biases.front().error[2]);
 }
@@ -158,7 +148,7 @@ int main() {
     std::printf("RF, %-42s %12s %12s %9s\n", instruction_set, "fetkit", "peer", "ratio");
     bool agree = time_networks(peer);
     SParameters read;
-    const double seconds = best_time([&] { read = read_touchstone(file); }, 1);
+    const double seconds = bench::least_seconds([&] { read = read_touchstone(file); });
     const std::string size = format_number(static_cast<double>(std::filesystem::file_size(file)) / 1e6, 3);
     agree = compare(("Reading a .s2p of " + size + " MB (scikit-rf)").c_str(), seconds, read, peer) && agree;
     time_extraction();
