@@ -5,7 +5,7 @@ root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
 library_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev)
 program_packages=("${library_packages[@]}" libcli11-dev nlohmann-json3-dev)
-test_packages=("${program_packages[@]}" catch2 ngspice gnuplot-nox)
+test_packages=("${program_packages[@]}" catch2 ngspice gnuplot-nox locales)
 
 has_command() { command -v "$1" >/dev/null; }
 
@@ -31,6 +31,7 @@ has_package() {
     nlohmann-json3-dev) has_header nlohmann/json.hpp ;;
     libbenchmark-dev) has_header benchmark/benchmark.h ;;
     catch2) has_header catch2 ;;
+    locales) [[ -e /usr/share/i18n/locales/tr_TR ]] ;;
     *) has_command "$1" || [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]] ;;
     esac
 }

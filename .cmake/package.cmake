@@ -5,6 +5,7 @@ include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_DATADIR}/cmake/fetkit)
 
 install(DIRECTORY include/fetkit DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY examples/kernels DESTINATION ${CMAKE_INSTALL_DATADIR}/fetkit FILES_MATCHING PATTERN *.cpp)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(TARGETS fetkit EXPORT fetkit-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT fetkit-targets NAMESPACE fetkit:: DESTINATION ${package_folder})
