@@ -21,8 +21,8 @@
 #include <string_view>
 #include <vector>
 
+#include <fetkit/io/filter.hpp>
 #include <fetkit/io/output_file.hpp>
-#include <fetkit/io/process.hpp>
 
 namespace plot {
 
@@ -214,17 +214,15 @@ inline void check(const std::filesystem::path& file, std::span<const std::filesy
 inline bool save(const Figure& figure, const std::filesystem::path& file,
                  std::span<const std::filesystem::path> inputs = {}) {
     const std::string script = detail::script(figure, detail::terminal_for(file));
-    if (!fetkit::detail::find_program("gnuplot")) {
-        std::cerr << "note: " << file << " was not drawn because gnuplot is not installed (Debian: gnuplot-nox)\n";
+    std::string picture;
+    try {
+        picture = fetkit::run_filter({"gnuplot", "--default-settings"}, script);
+    } catch (const fetkit::InputError& error) {
+        std::cerr << "note: " << file << " was not drawn, which needs gnuplot (Debian: gnuplot-nox): " << error.what()
+                  << '\n';
         return false;
     }
-    const auto drawn = fetkit::detail::run_process({"gnuplot", "--default-settings"},
-                                                   {.environment = {"LC_ALL=C"}, .input = script, .timeout = 120.0});
-    if (!drawn.succeeded() || drawn.output.empty()) {
-        std::cerr << "note: " << file << " was not drawn because gnuplot " << drawn.ending() << '\n' << drawn.errors;
-        return false;
-    }
-    fetkit::write_output_file(file, drawn.output, inputs);
+    fetkit::write_output_file(file, picture, inputs);
     return true;
 }
 

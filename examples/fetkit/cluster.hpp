@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "command.hpp"
 #include "ranks.hpp"
 
 #ifdef FETKIT_WITH_MPI
@@ -44,11 +45,11 @@ public:
     }
 
     /// Whether this rank is to see a flag that was given.
-    [[nodiscard]] static bool sees(const std::string& flag) {
-        if (flag == "--journal" && ranks().count > 1) {
+    [[nodiscard]] static bool sees(const Flag& flag) {
+        if (flag.name == "--journal" && ranks().count > 1) {
             throw fetkit::InputError("--journal cannot be shared by several ranks", "leave it out, or use --threads");
         }
-        return ranks().rank == 0 || (flag != "--plot" && flag != "--csv" && flag != "--export");
+        return ranks().rank == 0 || !flag.written;
     }
 
     /// Takes this rank's error, if it had one, and gives the first error of any rank.

@@ -1,17 +1,47 @@
 #include "command.hpp"
 
-#include <fetkit/io/text.hpp>
+#include <boost/algorithm/string/case_conv.hpp>
+#include <boost/algorithm/string/trim.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/spice/number.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <iostream>
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 namespace program {
 
 using fetkit::InputError;
+
+std::string plain_word(const std::string& text) { return boost::to_lower_copy(boost::trim_copy(text)); }
+
+std::vector<std::string> split_at_commas(const std::string& joined) {
+    std::vector<std::string> items;
+    for (std::size_t start = 0; start <= joined.size();) {
+        const std::size_t end = std::min(joined.find(',', start), joined.size());
+        items.push_back(boost::trim_copy(joined.substr(start, end - start)));
+        start = end + 1;
+    }
+    return items;
+}
+
+std::map<std::string, double> parse_assignments(const std::string& flag, const std::vector<std::string>& items) {
+    std::map<std::string, double> values;
+    for (const std::string& item : items) {
+        const std::size_t equals = item.find('=');
+        if (equals == std::string::npos || equals == 0) {
+            throw InputError(flag + ": '" + item + "' is not an assignment", "write NAME=VALUE");
+        }
+        values[plain_word(item.substr(0, equals))] = parse_number(flag, item.substr(equals + 1));
+    }
+    return values;
+}
 
 std::vector<Command>& commands() {
     static std::vector<Command> registered;
@@ -19,7 +49,7 @@ std::vector<Command>& commands() {
 }
 
 double parse_number(const std::string& flag, std::string_view text) {
-    if (const auto value = fetkit::parse_spice_number(fetkit::detail::trim(text))) return *value;
+    if (const auto value = fetkit::parse_spice_number(text)) return *value;
     throw InputError(flag + ": '" + std::string(text) + "' is not a number", "write it as 0.05, 5e-2 or 50m");
 }
 
@@ -40,11 +70,7 @@ double Arguments::number(const std::string& flag, double fallback) const {
 std::vector<std::string> Arguments::list(const std::string& flag) const {
     std::vector<std::string> items;
     for (const std::string& joined : texts(flag)) {
-        for (std::size_t start = 0; start <= joined.size();) {
-            const std::size_t end = std::min(joined.find(',', start), joined.size());
-            items.emplace_back(fetkit::detail::trim(joined.substr(start, end - start)));
-            start = end + 1;
-        }
+        for (std::string& item : split_at_commas(joined)) items.push_back(std::move(item));
     }
     return items;
 }
@@ -66,21 +92,21 @@ std::size_t Arguments::count(const std::string& flag, std::size_t fallback) cons
 }
 
 std::map<std::string, double> Arguments::assignments(const std::string& flag) const {
-    std::map<std::string, double> values;
-    for (const std::string& assignment : texts(flag)) {
-        const std::size_t equals = assignment.find('=');
-        if (equals == std::string::npos || equals == 0) {
-            throw InputError(flag + ": '" + assignment + "' is not an assignment", "write NAME=VALUE");
-        }
-        values[fetkit::detail::to_lower(fetkit::detail::trim(assignment.substr(0, equals)))] =
-            parse_number(flag, assignment.substr(equals + 1));
-    }
-    return values;
+    return parse_assignments(flag, texts(flag));
+}
+
+std::size_t Arguments::choice(const std::string& flag, const std::vector<std::string_view>& names) const {
+    if (!has(flag)) return 0;
+    const auto found = std::find(names.begin(), names.end(), plain_word(text(flag)));
+    if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
+    std::string known;
+    for (const std::string_view name : names) known.append(known.empty() ? "" : ", ").append(name);
+    throw InputError(flag + ": '" + text(flag) + "' is not one of the choices", "give one of " + known);
 }
 
 std::optional<double> Arguments::temperature(const std::string& flag) const {
     if (!has(flag)) return std::nullopt;
-    std::string value = fetkit::detail::to_lower(fetkit::detail::trim(text(flag)));
+    std::string value = plain_word(text(flag));
     const bool in_kelvin = value.ends_with('k');
     if (in_kelvin || value.ends_with('c')) value.pop_back();
     const double kelvin = parse_number(flag, value) + (in_kelvin ? 0.0 : fetkit::zero_celsius);
@@ -88,21 +114,6 @@ std::optional<double> Arguments::temperature(const std::string& flag) const {
         throw InputError(flag + ": " + text(flag) + " is not above absolute zero", "give Celsius, or kelvin as 4.2K");
     }
     return kelvin;
-}
-
-void warn(const std::vector<fetkit::Diagnostic>& warnings) {
-    for (const fetkit::Diagnostic& warning : warnings) std::cerr << "warning: " << to_string(warning) << '\n';
-}
-
-std::string with_unit(double value, std::string_view unit, int digits) {
-    constexpr std::array<const char*, 11> prefixes{"a", "f", "p", "n", "u", "m", "", "k", "M", "G", "T"};
-    if (unit.empty()) return fetkit::format_number(value, digits);
-    // Rounded first, so that 999.96 mV becomes 1 V, and two digits of 212 uV are 210, not 2.1e+02.
-    const double rounded = fetkit::detail::parse_double(fetkit::format_number(value, digits)).value_or(value);
-    const double step = std::floor(std::log10(std::abs(rounded)) / 3.0 + 1e-9);
-    if (!(step >= -6.0 && step <= 4.0)) return fetkit::format_number(value, digits) + " " + std::string(unit);
-    return fetkit::format_number(rounded / std::pow(1e3, step), std::max(digits, 3)) + " " +
-           prefixes.at(static_cast<std::size_t>(step + 6.0)) + std::string(unit);
 }
 
 }  // namespace program

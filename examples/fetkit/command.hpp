@@ -22,6 +22,7 @@ struct Flag {
     std::string help{};
     bool required = false;
     bool repeated = false;  ///< May be given several times, or with several values.
+    bool written = false;   ///< It names an output file.
 };
 
 /// The command line of one run. A value that does not parse throws InputError, naming the flag.
@@ -41,6 +42,9 @@ public:
     [[nodiscard]] std::size_t count(const std::string& flag, std::size_t fallback = 0) const;
     /// NAME=VALUE pairs, with lower-case names.
     [[nodiscard]] std::map<std::string, double> assignments(const std::string& flag) const;
+    /// The position of the flag's value among `names`, in any letter case; 0 if the flag is absent.
+    [[nodiscard]] std::size_t choice(const std::string& flag, const std::vector<std::string_view>& names) const;
+
     /// Celsius, or kelvin as in 4.2K; the result is in kelvin.
     [[nodiscard]] std::optional<double> temperature(const std::string& flag = "--temp") const;
 
@@ -50,6 +54,15 @@ private:
 
 /// One number of a flag's value.
 [[nodiscard]] double parse_number(const std::string& flag, std::string_view text);
+
+/// NAME=VALUE items of a flag, by lower-case name.
+[[nodiscard]] std::map<std::string, double> parse_assignments(const std::string& flag,
+                                                              const std::vector<std::string>& items);
+
+[[nodiscard]] std::vector<std::string> split_at_commas(const std::string& joined);
+
+/// In lower case, without blanks around it.
+[[nodiscard]] std::string plain_word(const std::string& text);
 
 struct Command {
     std::string name{};
@@ -66,18 +79,15 @@ struct Registration {
 
 /// The flags that several commands share.
 namespace flags {
+inline Flag output(std::string name, std::string help) {
+    return {.name = std::move(name), .value = "FILE", .help = std::move(help), .written = true};
+}
 inline Flag json() { return {"--json", "", "Print the result as one JSON object"}; }
 inline Flag seed() { return {"--seed", "N", "Seed of the random numbers (default 1)"}; }
 inline Flag threads() { return {"--threads", "N", "Threads (default: one a core); the result does not depend on it"}; }
-inline Flag plot() { return {"--plot", "FILE", "Draw the result to FILE.svg or FILE.png (needs gnuplot)"}; }
+inline Flag plot() { return output("--plot", "Draw the result to FILE.svg or FILE.png (needs gnuplot)"); }
 inline Flag set() { return {"--set", "NAME=VALUE", "Replace a .param of the deck", false, true}; }
 inline Flag temperature() { return {"--temp", "T", "Temperature in Celsius, or in kelvin as 4.2K"}; }
 }  // namespace flags
-
-/// Prints warnings to stderr.
-void warn(const std::vector<fetkit::Diagnostic>& warnings);
-
-/// A value for people: four significant digits, an SI prefix and the unit, as in "87.56 uA".
-[[nodiscard]] std::string with_unit(double value, std::string_view unit, int digits = 4);
 
 }  // namespace program

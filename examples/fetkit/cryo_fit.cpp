@@ -22,8 +22,7 @@ namespace program::cryo {
 
 fetkit::FixedBias fixed_bias(const Arguments& arguments) {
     fetkit::FixedBias fixed;
-    const Arguments split(std::map<std::string, std::vector<std::string>>{{"--fixed", arguments.list("--fixed")}});
-    for (const auto& [name, value] : split.assignments("--fixed")) {
+    for (const auto& [name, value] : parse_assignments("--fixed", arguments.list("--fixed"))) {
         if (name != "vg" && name != "vd" && name != "vs" && name != "vb") {
             throw fetkit::InputError("--fixed: '" + name + "' is not a terminal voltage", "use vg, vd, vs or vb");
         }
@@ -136,9 +135,6 @@ void report(const Arguments& arguments, const fetkit::CryoDeckFit& result, const
 }
 
 int run(const Arguments& arguments) {
-    if (arguments.has("--out") && arguments.text("--out") == arguments.text("--plain-card")) {
-        throw fetkit::InputError("--out and --plain-card name the same file", "give each its own");
-    }
     std::vector<fetkit::IvCurve> fitted = read_curves(arguments);
     const std::vector<fetkit::IvCurve> held = hold_out(arguments, fitted);
     fetkit::CryoFitOptions options = fit_options(arguments);
@@ -165,8 +161,8 @@ const Registration registration{
       {"--device", "NAME", "The M or X instance", true},
       flags::temperature(),
       flags::set(),
-      {"--out", "FILE", "Write the overrides, for --overrides of op, iv, mc and yield"},
-      {"--plain-card", "FILE", "Fit standard parameters only, and write a BSIM4 card for any simulator"},
+      flags::output("--out", "Write the overrides, for --overrides of op, iv, mc and yield"),
+      flags::output("--plain-card", "Fit standard parameters only, and write a BSIM4 card for any simulator"),
       {"--fixed", "vb=V,...", "Terminal voltages that neither a file nor its name states"},
       {"--hold-out", "VG", "Leave the Id-Vd curves at this gate voltage out of the fit, and predict them"},
       {"--triode", "", "Also fit the triode equation to each Id-Vd curve"},

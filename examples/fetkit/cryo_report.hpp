@@ -25,13 +25,6 @@ struct ScoredCurve {
     bool held_out = false;
 };
 
-inline std::string padded(std::string text, std::size_t width) {
-    text.resize(std::max(width, text.size() + 1), ' ');
-    return text;
-}
-
-inline std::string percent(double fraction) { return fetkit::format_number(std::round(1e4 * fraction) / 100.0) + " %"; }
-
 inline Json curve_json(const ScoredCurve& curve) {
     const fetkit::CurveComparison& model = curve.model;
     Json row{{"label", curve.measured.label()},

@@ -1,4 +1,5 @@
 #include "deck.hpp"
+#include "report.hpp"
 
 #include <fetkit/analysis/overrides_file.hpp>
 #include <fetkit/circuit/sram_margins.hpp>
@@ -12,11 +13,8 @@ namespace program {
 namespace deck_input {
 
 fetkit::Vary vary(const Arguments& arguments) {
-    const std::string kind = fetkit::detail::to_lower(arguments.text("--vary", "both"));
-    if (kind == "global") return fetkit::Vary::global;
-    if (kind == "local") return fetkit::Vary::local;
-    if (kind == "both") return fetkit::Vary::both;
-    throw fetkit::InputError("--vary: '" + kind + "' is not a kind of variation", "use global, local or both");
+    constexpr std::array kinds{fetkit::Vary::both, fetkit::Vary::global, fetkit::Vary::local};
+    return kinds.at(arguments.choice("--vary", {"both", "global", "local"}));
 }
 
 fetkit::CellNodes cell(const Arguments& arguments) {
@@ -27,7 +25,7 @@ fetkit::CellNodes cell(const Arguments& arguments) {
     for (std::size_t i = 0; i < items.size(); ++i) {
         const std::size_t equals = items[i].find('=');
         const bool in_order = equals == std::string::npos;
-        const std::string role = fetkit::detail::to_lower(items[i].substr(0, equals));
+        const std::string role = plain_word(items[i].substr(0, equals));
         const auto* const named =
             std::find_if(roles.begin(), roles.end(), [&](const auto& r) { return r.first == role; });
         if (in_order ? items.size() != roles.size() : named == roles.end()) {
@@ -123,15 +121,6 @@ std::vector<std::filesystem::path> input_files(const Arguments& arguments, const
         for (const std::string& file : arguments.texts(flag)) files.emplace_back(file);
     }
     return files;
-}
-
-std::string unit_of(const std::string& measure) {
-    const fetkit::Expression expression(measure);
-    if (expression.probes().size() != 1 || expression.size() != 1) return "";
-    const fetkit::Probe& probe = expression.probes().front();
-    if (probe.kind != fetkit::Probe::Kind::name) return probe.kind == fetkit::Probe::Kind::current ? "A" : "V";
-    if (probe.first.starts_with("read_current")) return "A";
-    return fetkit::detail::find_cell_measure(probe.first) != nullptr ? "V" : "";
 }
 
 }  // namespace program

@@ -27,7 +27,4 @@ namespace program {
 [[nodiscard]] std::vector<std::filesystem::path> input_files(const Arguments& arguments,
                                                              const fetkit::Netlist& netlist);
 
-/// "V" or "A" for a measure that is a single voltage, current or margin; else empty.
-[[nodiscard]] std::string unit_of(const std::string& measure);
-
 }  // namespace program

@@ -7,12 +7,13 @@
 #include <cmath>
 #include <iomanip>
 #include <iostream>
-#include <nlohmann/json.hpp>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "command.hpp"
+#include "progress.hpp"
+#include "report.hpp"
 
 namespace program::fgmos_command {
 namespace {
@@ -68,33 +69,35 @@ Variation variation_of(const Arguments& arguments, const Transistor& transistor,
     return variation.correlate(varying, matrix);
 }
 
-void print_json(double vfg, const Propagation& propagation, const std::optional<MonteCarloResult>& sampled) {
+void print_as_json(double vfg, const Propagation& propagation, const std::optional<MonteCarloResult>& sampled) {
     const PropagatedOutput& id = propagation.outputs[0];
-    nlohmann::ordered_json json{{"id", id.nominal}, {"sigma", id.sigma},   {"mean_shift", id.mean_shift},
-                                {"vfg", vfg},       {"linear", id.linear}, {"nonlinearity", id.nonlinearity}};
+    Json json{{"id", id.nominal}, {"sigma", id.sigma},   {"mean_shift", id.mean_shift},
+              {"vfg", vfg},       {"linear", id.linear}, {"nonlinearity", id.nonlinearity}};
     for (std::size_t i = 0; i < propagation.variables.size(); ++i) {
         json["contributions"][propagation.variables[i]] = id.contributions[i];
         json["gradient"][propagation.variables[i]] = id.gradient[i];
     }
     if (sampled) {
-        json["monte_carlo"] = {{"samples", sampled->samples},
+        json["monte_carlo"] = {{"status", to_string(sampled->status)},
+                               {"samples", sampled->samples},
                                {"unconverged", sampled->unconverged},
                                {"mean", sampled->outputs[0].mean},
                                {"sd", sampled->outputs[0].sd}};
     }
-    std::cout << json.dump(2) << '\n';
+    print_json(json);
 }
 
 void print_summary(double vfg, const Propagation& propagation, const std::optional<MonteCarloResult>& sampled) {
     const PropagatedOutput& id = propagation.outputs[0];
     std::cout << "floating gate  " << with_unit(vfg, "V") << "\nid             " << with_unit(id.nominal, "A")
               << "\nsigma          " << with_unit(id.sigma, "A");
-    if (id.nominal != 0.0) std::cout << " (" << format_number(100.0 * id.sigma / std::abs(id.nominal), 3) << " %)";
+    if (id.nominal != 0.0) std::cout << " (" << percent(id.sigma / std::abs(id.nominal)) << ')';
     std::cout << "\nmean shift     " << with_unit(id.mean_shift, "A") << '\n';
     if (sampled) {
         std::cout << "Monte Carlo    mean " << with_unit(sampled->outputs[0].mean, "A") << ", sd "
                   << with_unit(sampled->outputs[0].sd, "A") << " (" << sampled->samples << " samples, "
-                  << sampled->unconverged << " without a result)\n";
+                  << sampled->unconverged << " without a result"
+                  << (sampled->status == MonteCarloStatus::cancelled ? "; interrupted)\n" : ")\n");
     }
     if (id.sigma == 0.0) return;
     std::cout << "shares of the variance (negative where a correlation cancels other terms)\n";
@@ -122,12 +125,12 @@ int run(const Arguments& arguments) {
     warn(propagation.warnings);
     std::optional<MonteCarloResult> sampled;
     if (arguments.has("--samples")) {
-        sampled = monte_carlo(make_evaluator(variation, current), {.samples = arguments.count("--samples"),
-                                                                   .seed = arguments.count("--seed", 1),
-                                                                   .threads = arguments.count("--threads")});
+        sampled = watched_monte_carlo(make_evaluator(variation, current), {.samples = arguments.count("--samples"),
+                                                                           .seed = arguments.count("--seed", 1),
+                                                                           .threads = arguments.count("--threads")});
     }
-    (arguments.has("--json") ? print_json : print_summary)(vfg, propagation, sampled);
-    return done;
+    (arguments.has("--json") ? print_as_json : print_summary)(vfg, propagation, sampled);
+    return sampled && sampled->status == MonteCarloStatus::cancelled ? not_converged : done;
 }
 
 const Registration registration{

@@ -3,16 +3,29 @@
 #include <fetkit/circuit/isolated_device.hpp>
 #include <fetkit/io/output_file.hpp>
 
+#include <algorithm>
 #include <atomic>
+#include <cmath>
+#include <cstddef>
+#include <filesystem>
+#include <functional>
 #include <iostream>
 #include <map>
+#include <optional>
 #include <set>
+#include <string>
+#include <string_view>
 #include <thread>
+#include <utility>
+#include <vector>
 
 #include "command.hpp"
 #include "deck.hpp"
 #include "iv_grid.hpp"
+#include "iv_plot.hpp"
 #include "iv_table.hpp"
+#include "progress.hpp"
+#include "report.hpp"
 
 namespace program::iv {
 
@@ -32,8 +45,12 @@ public:
         std::ostream& out =
             arguments_.has("--out") ? file.emplace(arguments_.text("--out"), inputs_).stream() : std::cout;
         for (std::size_t c = 0; as_csv && c < columns; ++c) out << column_names[c] << (c + 1 < columns ? ',' : '\n');
-        for (const auto& [length, devices] : lengths) tabulate(length, devices, as_csv ? columns : 0, out);
+        const bool finished = tabulate(lengths, as_csv ? columns : 0, out);
         if (!as_csv) out << json_columns(kept_, columns).dump() << '\n';
+        if (!finished) {
+            warn({{{}, "interrupted after " + std::to_string(rows_done_) + " rows; no file was written"}});
+            return not_converged;
+        }
         if (file) file->commit();
         if (arguments_.has("--plot")) draw();
         if (failed_ == 0) return done;
@@ -45,17 +62,18 @@ private:
     using Devices = std::map<std::optional<double>, fetkit::IsolatedDevice>;  ///< By the bias file's temperature.
 
     Devices load(double length) {
-        const std::string name = fetkit::detail::to_lower(arguments_.text("--device"));
+        const std::string name = plain_word(arguments_.text("--device"));
         fetkit::DeckOptions reading = deck_options(arguments_);
         if (arguments_.has("--l")) reading.set[name + ".l"] = length;
-        const fetkit::CircuitOptions options = circuit_options(arguments_);
+
+        if (rows_.temperature(0)) reading.temperature = rows_.temperature(0);
+        const fetkit::IsolatedDevice first(arguments_.text("DECK"), name, reading, circuit_options(arguments_));
         Devices devices;
         for (std::size_t row = 0; row == 0 || (row < rows_.size() && rows_.temperature(row)); ++row) {
             const std::optional<double> temperature = rows_.temperature(row);
             if (devices.contains(temperature)) continue;
-            if (temperature) reading.temperature = temperature;
-            const auto& device =
-                devices.try_emplace(temperature, arguments_.text("DECK"), name, reading, options).first->second;
+            const fetkit::IsolatedDevice& device =
+                devices.emplace(temperature, row == 0 ? first : first.at_temperature(*temperature)).first->second;
             inputs_ = input_files(arguments_, device.netlist());
             for (const fetkit::Diagnostic& warning : device.warnings()) {
                 if (warned_.insert(warning.cause).second) warn({warning});
@@ -64,6 +82,8 @@ private:
         return devices;
     }
 
+    struct Interrupted {};
+
     /// One thread's rows and their text. They are reused, since fresh pages cost as much as the model does.
     struct Block {
         std::vector<Row> rows;
@@ -71,14 +91,12 @@ private:
     };
 
     void solve(double length, const Devices& devices, std::size_t first, std::vector<Row>& solved) const {
-        for (const auto& [temperature, device] : devices) {
-            std::vector<std::size_t> positions;
+        std::map<std::optional<double>, std::vector<std::size_t>> by_temperature;
+        for (std::size_t i = 0; i < solved.size(); ++i) by_temperature[rows_.temperature(first + i)].push_back(i);
+        for (const auto& [temperature, positions] : by_temperature) {
+            const fetkit::IsolatedDevice& device = devices.at(temperature);
             std::vector<fetkit::Bias<>> biases;
-            for (std::size_t i = 0; i < solved.size(); ++i) {
-                if (rows_.temperature(first + i) != temperature) continue;
-                positions.push_back(i);
-                biases.push_back(rows_.bias(first + i));
-            }
+            for (const std::size_t i : positions) biases.push_back(rows_.bias(first + i));
             const std::vector<fetkit::IvPoint> points = device.sweep(biases, 1);
             for (std::size_t i = 0; i < points.size(); ++i) {
                 solved[positions[i]] = make_row(biases[i], points[i], device.netlist().temperature, length);
@@ -86,9 +104,28 @@ private:
         }
     }
 
+    /// False if Ctrl-C ended it.
+    bool tabulate(const std::vector<std::pair<double, Devices>>& lengths, std::size_t csv_columns, std::ostream& out) {
+        Progress progress;
+        const bool rows_on_terminal = !arguments_.has("--out") && isatty(STDOUT_FILENO) != 0;
+        const auto go_on = [&] {
+            const auto so_far = [&] {
+                return std::to_string(rows_done_) + " of " + std::to_string(lengths.size() * rows_.size()) + " rows";
+            };
+            return rows_on_terminal ? !Progress::interrupted() : progress.report(so_far);
+        };
+        try {
+            for (const auto& [length, devices] : lengths) tabulate_length(length, devices, csv_columns, out, go_on);
+        } catch (const Interrupted&) {
+            return false;
+        }
+        return true;
+    }
+
     /// Each thread solves and formats a block of rows, then prints it in its turn; so memory does not grow with the
-    /// table.
-    void tabulate(double length, const Devices& devices, std::size_t csv_columns, std::ostream& out) {
+    /// table. Throws Interrupted once `go_on` says no.
+    void tabulate_length(double length, const Devices& devices, std::size_t csv_columns, std::ostream& out,
+                         const std::function<bool()>& go_on) {
         constexpr std::size_t size = 2048;
         const bool keep = csv_columns == 0 || arguments_.has("--plot");
         std::vector<Block> blocks(fetkit::thread_count(threads_));
@@ -102,10 +139,12 @@ private:
                 if (abandoned) return;
                 std::this_thread::yield();
             }
+            if (!go_on()) throw Interrupted{};
             if (!(out << text))
                 throw fetkit::InputError("the table could not be written", "check the disk or the pipe");
             for (const Row& row : block.rows) failed_ += std::isfinite(row[drain_current]) ? 0U : 1U;
             if (keep) kept_.insert(kept_.end(), block.rows.begin(), block.rows.end());
+            rows_done_ += block.rows.size();
             ++turn;
         };
         fetkit::parallel_for((rows_.size() + size - 1) / size, threads_, [&](std::size_t index, std::size_t worker) {
@@ -131,6 +170,7 @@ private:
     std::vector<std::filesystem::path> inputs_;
     std::set<std::string> warned_;
     std::vector<Row> kept_;
+    std::size_t rows_done_ = 0;
     std::size_t failed_ = 0;
 };
 
@@ -143,7 +183,7 @@ const Registration registration{
                        {"--vb", "SWEEP", "Bulk voltages (default 0)"},
                        {"--l", "SWEEP", "Lengths, in the deck's units (default: the instance's)"},
                        {"--bias", "FILE", "CSV with the columns vg, vd, vs, vb and optionally temp, instead of sweeps"},
-                       {"--out", "FILE", "Write the table there instead of to stdout"},
+                       flags::output("--out", "Write the table there instead of to stdout"),
                        flags::json(),
                        flags::plot(),
                        flags::seed(),

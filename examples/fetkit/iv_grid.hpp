@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "command.hpp"
+#include "report.hpp"
 
 namespace program::iv {
 

@@ -1,19 +1,18 @@
 #pragma once
-/// The output of `iv`: its rows as CSV, as JSON and as a picture.
+/// The output of `iv`: its rows as CSV and as JSON.
 
 #include <fetkit/circuit/isolated_device.hpp>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 #include <cstddef>
-#include <map>
 #include <span>
-#include <string>
+#include <string_view>
 #include <vector>
 
 #include "command.hpp"
-#include "common/plot.hpp"
 #include "report.hpp"
 
 namespace program::iv {
@@ -60,63 +59,6 @@ using Row = std::array<double, column_names.size()>;
         Json& values = result[column_names[column]] = Json::array();
         for (const Row& row : rows) values.push_back(row[column]);
     }
-    return result;
-}
-
-/// Transfer and gm/Id curves if vg is swept, and output curves if vd is.
-[[nodiscard]] inline plot::Figure figure(std::span<const Row> rows, const std::string& device) {
-    constexpr std::array<std::size_t, 6> conditions{0, 1, 2, 3, 11, 12};
-    // The curves against one voltage, keyed by all other conditions; a few, evenly chosen, if there are many.
-    const auto curves = [&](std::size_t swept, const auto& x, const auto& y) {
-        std::map<std::array<double, 6>, plot::Series> all;
-        for (const Row& row : rows) {
-            std::array<double, 6> key{};
-            for (std::size_t i = 0; i < key.size(); ++i) key[i] = conditions[i] == swept ? 0.0 : row[conditions[i]];
-            all[key].x.push_back(x(row));
-            all[key].y.push_back(y(row));
-        }
-        std::vector<plot::Series> chosen;
-        const std::size_t stride = (all.size() + 4) / 5;
-        std::size_t left = all.size();
-        for (auto& [key, series] : all) {
-            if (--left % stride != 0 || series.x.size() < 4) continue;
-            for (std::size_t i = 0; i < key.size(); ++i) {
-                if (all.begin()->first[i] == all.rbegin()->first[i]) continue;
-                series.name += (series.name.empty() ? "" : ", ") + std::string(column_names[conditions[i]]) + " = " +
-                               fetkit::format_number(key[i], 4) +
-                               (i < 4    ? " V"
-                                : i == 4 ? " C"
-                                         : "");
-            }
-            chosen.push_back(series);
-        }
-        return chosen;
-    };
-    const auto current = [](const Row& row) { return std::abs(row[drain_current]); };
-    const auto efficiency = [](const Row& row) { return std::abs(row[transconductance] / row[drain_current]); };
-    const auto milliamperes = [&](const Row& row) { return 1e3 * current(row); };
-    double most = 1e-30;  // The output panel leaves room above it for its legend.
-    for (const Row& row : rows) most = std::max(most, milliamperes(row));
-    plot::Figure result{.title = device};
-    result.panels = {{"Transfer",
-                      {"Vg (V)"},
-                      {"|Id| (A)", plot::Scale::log},
-                      curves(
-                          gate_voltage, [](const Row& r) { return r[gate_voltage]; }, current),
-                      plot::Legend::bottom_right},
-                     {"Efficiency",
-                      {"|Id| (A)", plot::Scale::log},
-                      {"gm/Id (1/V)"},
-                      curves(gate_voltage, current, efficiency),
-                      plot::Legend::bottom_left},
-                     {"Output",
-                      {"Vd (V)"},
-                      {.label = "|Id| (mA)", .min = 0.0, .max = 1.5 * most},
-                      curves(
-                          drain_voltage, [](const Row& r) { return r[drain_voltage]; }, milliamperes),
-                      plot::Legend::top_left}};
-    std::erase_if(result.panels, [](const plot::Panel& panel) { return panel.series.empty(); });
-    result.columns = std::max<std::size_t>(result.panels.size(), 1);
     return result;
 }
 

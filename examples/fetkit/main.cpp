@@ -61,9 +61,32 @@ program::Arguments arguments_of(const CLI::App& parser, const Command& command) 
     std::map<std::string, std::vector<std::string>> given;
     for (const Flag& flag : command.flags) {
         const CLI::Option* const option = parser.get_option(flag.name);
-        if (option->count() > 0 && program::Cluster::sees(flag.name)) given[flag.name] = option->results();
+        if (option->count() > 0 && program::Cluster::sees(flag)) given[flag.name] = option->results();
     }
     return program::Arguments(std::move(given));
+}
+
+/// One output must not replace another.
+void require_distinct_outputs(const Command& command, const program::Arguments& arguments) {
+    std::map<std::filesystem::path, std::string> flags;
+    for (const Flag& flag : command.flags) {
+        if (!flag.written || !arguments.has(flag.name)) continue;
+        std::error_code ignored;
+        const std::filesystem::path file =
+            std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.text(flag.name), ignored), ignored);
+        const auto [earlier, is_new] = flags.try_emplace(file, flag.name);
+        if (is_new || file.empty() || std::filesystem::is_other(file, ignored)) continue;
+        throw fetkit::InputError(earlier->second + " and " + flag.name + " name the same file", "give each its own");
+    }
+}
+
+void require_command(const std::string& word) {
+    std::string known;
+    for (const Command& command : program::commands()) {
+        if (command.name == word) return;
+        known += (known.empty() ? "" : ", ") + command.name;
+    }
+    throw fetkit::InputError("there is no command '" + word + "'", "start with one of " + known);
 }
 
 /// What runs with no arguments: the bundled cell, which lies beside the program in the build tree and when installed.
@@ -87,6 +110,7 @@ int run(int argc, char** argv) {
     for (const Command& command : commands) declare(app, command);
     const std::vector<std::string> words =
         argc == 1 ? demonstration(argv[0]) : spell_out_lists({argv + 1, argv + argc});
+    if (!words.front().starts_with('-')) require_command(words.front());
     try {
         app.parse(std::vector(words.rbegin(), words.rend()));
     } catch (const CLI::ParseError& error) {
@@ -96,7 +120,9 @@ int run(int argc, char** argv) {
     const Command& command =
         *std::find_if(commands.begin(), commands.end(), [&](const Command& c) { return c.name == parser.get_name(); });
     if (!program::Cluster::takes_part(command.name)) return program::done;
-    const int status = command.run(arguments_of(parser, command));
+    const program::Arguments arguments = arguments_of(parser, command);
+    require_distinct_outputs(command, arguments);
+    const int status = command.run(arguments);
     if (!std::cout.flush()) throw fetkit::InputError("the result could not be written", "check the disk or the pipe");
     return status;
 }

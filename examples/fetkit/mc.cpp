@@ -29,12 +29,9 @@ std::vector<double> probabilities(const Arguments& arguments) {
 }
 
 Json to_json(const MonteCarloResult& result, const std::vector<double>& levels) {
-    Json json{{"samples", result.samples},
-              {"unconverged", result.unconverged},
-              {"status", result.status == fetkit::MonteCarloStatus::complete ? "complete" : "cancelled"},
-              {"variables", result.variables},
-              {"measures", Json::object()},
-              {"covariance", result.covariance}};
+    Json json{{"samples", result.samples},          {"unconverged", result.unconverged},
+              {"status", to_string(result.status)}, {"variables", result.variables},
+              {"measures", Json::object()},         {"covariance", result.covariance}};
     for (const OutputStatistics& output : result.outputs) {
         Json quantiles = Json::object();
         for (const double p : levels) quantiles[format_number(p, 10)] = output.quantile(p);
@@ -57,7 +54,7 @@ void print(const MonteCarloResult& result, const std::vector<double>& levels) {
     std::cout << result.samples << " samples of " << result.variables.size() << " variables, " << result.unconverged
               << " unconverged" << (result.status == fetkit::MonteCarloStatus::complete ? "\n" : "; interrupted\n");
     for (const OutputStatistics& output : result.outputs) {
-        const std::string unit = unit_of(output.name);
+        const std::string unit = fetkit::measure_unit(output.name);
         std::cout << output.name << '\n';
         print_row("mean", with_unit(output.mean, unit, 5) + " (standard error " +
                               with_unit(output.standard_error, unit, 2) + ")");
@@ -74,7 +71,7 @@ plot::Figure figure(const MonteCarloResult& result) {
     plot::Figure picture;
     const auto count = static_cast<double>(result.samples - result.unconverged);
     for (const OutputStatistics& output : result.outputs) {
-        const std::string unit = unit_of(output.name);
+        const std::string unit = fetkit::measure_unit(output.name);
         const plot::Axis axis{output.name + (unit.empty() ? "" : " (" + unit + ")")};
         const fetkit::Histogram histogram = output.histogram(count < 2000 ? 20 : 50);
         plot::Series bars{.style = plot::Style::bars};
@@ -137,14 +134,7 @@ int run(const Arguments& arguments) {
     if (arguments.has("--csv"))
         write_samples_to(csv.emplace(arguments.text("--csv"), inputs).stream(), evaluator, options);
 
-    const MonteCarloResult result = [&] {
-        Progress progress;
-        options.progress = [&](const MonteCarloResult& so_far) {
-            return progress.report(
-                [&] { return std::to_string(so_far.samples) + " of " + std::to_string(options.samples) + " samples"; });
-        };
-        return monte_carlo(evaluator, options);
-    }();
+    const MonteCarloResult result = watched_monte_carlo(evaluator, options);
     arguments.has("--json") ? print_json(to_json(result, levels)) : print(result, levels);
     if (csv) csv->commit();
     if (arguments.has("--plot") && result.unconverged < result.samples)
@@ -164,7 +154,7 @@ const Registration registration{
                        {"--samples", "N", "Number of samples (default 10000)"},
                        {"--lhs", "", "Latin hypercube sampling"},
                        {"--quantiles", "P,P,...", "Probabilities of the quantiles to report"},
-                       {"--csv", "FILE", "Write each sample's measures and standard normals"},
+                       flags::output("--csv", "Write each sample's measures and standard normals"),
                        flags::json(),
                        flags::plot(),
                        flags::seed(),

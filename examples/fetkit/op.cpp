@@ -23,7 +23,10 @@ void list_variables(const fetkit::Netlist& netlist, bool as_json, Json& result) 
         for (const fetkit::DeckVariable& variable : *variables) {
             const std::string kind = variable.kind == fetkit::VariableKind::global ? "global" : "local";
             result[key].push_back({{"name", variable.name}, {"kind", kind}});
-            if (!as_json) print_row(variable.name, kind + "  " + netlist.sources.brief(variable.place));
+            if (as_json) continue;
+            const fetkit::SourceLocation where = netlist.locate(variable.place);
+            print_row(variable.name,
+                      where.line == 0 ? kind : kind + "  " + where.file + ':' + std::to_string(where.line));
         }
     }
 }
@@ -59,7 +62,7 @@ int run(const Arguments& arguments) {
     if (!arguments.has("--json")) {
         std::cout << "Nominal operating point at " << fetkit::format_number(celsius) << " C\n";
         for (std::size_t i = 0; i < measures.size(); ++i)
-            print_row(measures[i], with_unit(values[i], unit_of(measures[i]), 6));
+            print_row(measures[i], with_unit(values[i], fetkit::measure_unit(measures[i]), 6));
         if (measures.empty()) {
             for (const auto& [node, voltage] : solution.voltages)
                 print_row("v(" + node + ")", with_unit(voltage, "V", 6));
@@ -80,7 +83,7 @@ const Registration registration{
     {"op", "Nominal operating point of a deck, and measures of it",
      circuit_flags(true, {{"--measure", "M", "v(node), i(source), read_snm, ... or an expression of them", false, true},
                           {"--variables", "", "List the deck's random variables, those left out too"},
-                          {"--plot", "FILE", "Draw an SRAM cell's butterfly curves to FILE.svg or FILE.png"},
+                          flags::output("--plot", "Draw an SRAM cell's butterfly curves to FILE.svg or FILE.png"),
                           flags::json(),
                           flags::seed(),
                           flags::threads()}),

@@ -9,6 +9,9 @@
 #include <functional>
 #include <iostream>
 #include <string>
+#include <string_view>
+
+#include <fetkit/stats/monte_carlo.hpp>
 
 namespace program {
 
@@ -31,21 +34,37 @@ public:
             next_ = Clock::now() + (on_terminal_ ? 250ms : 5000ms);
             shown_ = true;
         }
-        return !interrupted;
+        return !interrupted_;
     }
+
+    [[nodiscard]] static bool interrupted() { return interrupted_; }
 
 private:
     using Clock = std::chrono::steady_clock;
 
     static void interrupt(int /*signal*/) {
-        interrupted = true;
+        interrupted_ = true;
+        constexpr std::string_view notice =
+            "\nStopping after the work under way; Ctrl-C again stops at once, with no result.\n";
+        [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, notice.data(), notice.size());
         static_cast<void>(std::signal(SIGINT, SIG_DFL));
     }
 
-    static inline std::atomic<bool> interrupted = false;
+    static inline std::atomic<bool> interrupted_ = false;
     bool on_terminal_ = isatty(STDERR_FILENO) != 0;
     bool shown_ = false;
     Clock::time_point next_ = Clock::now() + std::chrono::seconds(1);
 };
+
+/// Monte Carlo with a progress line, which Ctrl-C ends with the result so far.
+[[nodiscard]] inline fetkit::MonteCarloResult watched_monte_carlo(const fetkit::Evaluator& evaluator,
+                                                                  fetkit::MonteCarloOptions options) {
+    Progress progress;
+    options.progress = [&](const fetkit::MonteCarloResult& so_far) {
+        return progress.report(
+            [&] { return std::to_string(so_far.samples) + " of " + std::to_string(options.samples) + " samples"; });
+    };
+    return monte_carlo(evaluator, options);
+}
 
 }  // namespace program

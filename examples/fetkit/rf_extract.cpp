@@ -16,19 +16,17 @@
 #include "common/smith_chart.hpp"
 #include "report.hpp"
 #include "rf_input.hpp"
+#include "rf_report.hpp"
 
 namespace program::rf_extract_command {
 namespace {
 
 using namespace fetkit;
 
-constexpr std::array entry_names{"s11", "s12", "s21", "s22"};
-constexpr std::array status_names{"not_run", "converged", "iteration_limit", "stalled", "start_not_finite"};
-
 /// SPICE reads M as milli, which no one means here.
 double frequency(const Arguments& arguments, const std::string& flag, double fallback) {
     if (!arguments.has(flag)) return fallback;
-    const std::string text = detail::to_lower(arguments.text(flag));
+    const std::string text = plain_word(arguments.text(flag));
     const double value = arguments.number(flag) * (text.ends_with("mhz") ? 1e9 : 1.0);
     if (value < 0.0 || text.ends_with('m')) {
         throw InputError(flag + " is " + format_number(value) + " Hz", "write it as 500meg, 500MHz or 0.5G");
@@ -40,10 +38,10 @@ rf::ExtractionOptions options_from(const Arguments& arguments) {
     constexpr std::array variants{rf::Variant::full, rf::Variant::no_skin, rf::Variant::one_cell};
     const rf::ExtractionOptions usual;
     return {.cells = arguments.count("--cells"),
-            .connection = static_cast<rf::Connection>(choice(arguments, "--connection", {"parallel", "ladder"})),
-            .variant = variants.at(choice(arguments, "--variant", {"full", "no-skin", "one-cell"})),
+            .connection = static_cast<rf::Connection>(arguments.choice("--connection", {"parallel", "ladder"})),
+            .variant = variants.at(arguments.choice("--variant", {"full", "no-skin", "one-cell"})),
             .band = {frequency(arguments, "--fmin", usual.band.low), frequency(arguments, "--fmax", usual.band.high)},
-            .fitted_fixture = choice(arguments, "--fixture", {"measured", "fitted"}) == 1,
+            .fitted_fixture = arguments.choice("--fixture", {"measured", "fitted"}) == 1,
             .fixed = arguments.assignments("--fix"),
             .per_bias = arguments.texts("--per-bias"),
             .keep_outliers = arguments.has("--keep-outliers"),
@@ -64,110 +62,6 @@ std::vector<SParameters> read_devices(const Arguments& arguments, NetworkFiles& 
     }
     if (!bias_used) throw InputError("--bias applies to no file: each names its own", "leave it out");
     return devices;
-}
-
-std::string percent(double fraction) { return format_number(100.0 * fraction, 3) + " %"; }
-
-Json to_json(const std::vector<rf::FittedValue>& values) {
-    Json json = Json::object();
-    for (const rf::FittedValue& value : values) {
-        Json& entry = json[value.name];
-        entry["value"] = value.value;
-        entry["stderr"] = value.standard_error;
-        entry["unit"] = value.unit;
-        entry["status"] = std::string(to_string(value.status));
-    }
-    return json;
-}
-
-Json to_json(const rf::BiasFit& bias) {
-    Json json;
-    json["cell"] = to_json(bias.values);
-    for (std::size_t i = 0; i < entry_names.size(); ++i) json["error"][entry_names[i]] = bias.error[i];
-    json["points"] = bias.model.frequencies.size();
-    json["file"] = bias.measured.source;
-    json["cold"] = bias.cold;
-    for (const auto& [name, value] : bias.measured.bias) json["bias"][name] = value;
-    return json;
-}
-
-Json to_json(const rf::Extraction& fit) {
-    Json json = to_json(fit.biases.front());
-    json["status"] = status_names.at(static_cast<std::size_t>(fit.status));
-    json["cells"] = fit.layout.cells;
-    for (const rf::BiasFit& bias : fit.biases) json["biases"].push_back(to_json(bias));
-    if (fit.fixture) {
-        json["fixture"] = to_json(fit.fixture->values);
-        json["fixture_error"]["open"] = fit.fixture->open_error;
-        json["fixture_error"]["short"] = fit.fixture->short_error;
-    }
-    json["outliers"] = Json::array();
-    for (const rf::Outlier& outlier : fit.outliers) {
-        Json& entry = json["outliers"].emplace_back();
-        entry["file"] = outlier.file;
-        entry["line"] = outlier.line;
-        entry["freq_hz"] = outlier.frequency;
-        entry["entry"] = outlier.entry;
-        entry["deviation"] = outlier.deviation;
-    }
-    json["warnings"] = Json::array();
-    for (const Diagnostic& warning : fit.warnings) json["warnings"].push_back(to_string(warning));
-    return json;
-}
-
-void print_value(const rf::FittedValue& value) {
-    constexpr std::array remarks{"", "  undetermined", "  on its bound", ""};
-    std::string text = with_unit(value.value, value.unit);
-    text.resize(std::max<std::size_t>(text.size() + 1, 14), ' ');
-    const std::string error =
-        std::isfinite(value.standard_error) ? with_unit(value.standard_error, value.unit, 3) : "any";
-    print_row(value.name, text + (value.status == rf::ValueStatus::fixed ? "fixed" : "+- " + error) +
-                              remarks.at(static_cast<std::size_t>(value.status)));
-}
-
-void print_summary(const rf::Extraction& fit, bool with_fixture) {
-    for (std::size_t k = 0; k < fit.biases.size(); ++k) {
-        const rf::BiasFit& bias = fit.biases[k];
-        std::cout << "One cell of " << fit.layout.cells << " at bias " << k + 1 << (bias.cold ? " (cold): " : ": ")
-                  << bias.measured.source;
-        for (const auto& [name, value] : bias.measured.bias) std::cout << ' ' << name << '=' << format_number(value);
-        std::cout << '\n';
-        for (std::size_t i = 0; i < bias.values.size(); ++i) {
-            const rf::FittedValue& first = fit.biases.front().values[i];
-            const bool shared =
-                bias.values[i].value == first.value && bias.values[i].standard_error == first.standard_error;
-            if (k == 0 || !shared) print_value(bias.values[i]);
-        }
-        print_row("points", std::to_string(bias.model.frequencies.size()) + " from " +
-                                with_unit(bias.model.frequencies.front(), "Hz") + " to " +
-                                with_unit(bias.model.frequencies.back(), "Hz"));
-        print_row("mean error", "S11 " + percent(bias.error[0]) + ", S12 " + percent(bias.error[1]) + ", S21 " +
-                                    percent(bias.error[2]) + ", S22 " + percent(bias.error[3]));
-    }
-    if (with_fixture) {
-        std::cout << "Pads and feedlines\n";
-        for (const rf::FittedValue& value : fit.fixture->values) print_value(value);
-    }
-    std::cout << "Fit: " << status_names.at(static_cast<std::size_t>(fit.status)) << '\n';
-}
-
-void print_doubts(const rf::Extraction& fit) {
-    warn(fit.warnings);
-    for (const rf::Outlier& outlier : fit.outliers) {
-        warn({{{outlier.file, outlier.line},
-               "outlier left out at " + with_unit(outlier.frequency, "Hz", 7) + ": " + outlier.entry + " is " +
-                   percent(outlier.deviation) + " away from its neighbours",
-               "check the row, or pass --keep-outliers"}});
-    }
-    std::string doubtful;
-    for (const rf::FittedValue& value : fit.biases.front().values) {
-        if (value.status == rf::ValueStatus::undetermined || value.status == rf::ValueStatus::on_bound)
-            doubtful += ' ' + value.name;
-    }
-    if (doubtful.empty()) return;
-    warn({{{},
-           "undetermined or on a bound:" + doubtful,
-           "add biases, above all a cold one, or --fix values that are known"}});
 }
 
 /// Later biases go beside the first: fit.s2p, fit_2.s2p, ...
@@ -236,8 +130,8 @@ const Registration registration{
       {"--per-bias", "NAME", "Extrinsic values that may differ between biases, such as cjd", false, true},
       {"--keep-outliers", "", "Fit every row"},
       {"--starts", "N", "Starts of the search (default 24)"},
-      {"--out", "FILE", "Write the model at the probes as Touchstone; later biases get _2, _3, ..."},
-      {"--subckt", "FILE", "Write the model as SPICE subcircuits"},
+      flags::output("--out", "Write the model at the probes as Touchstone; later biases get _2, _3, ..."),
+      flags::output("--subckt", "Write the model as SPICE subcircuits"),
       flags::plot(),
       flags::json()},
      run}};

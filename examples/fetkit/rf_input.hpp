@@ -5,17 +5,14 @@
 #include <fetkit/io/read_sparameters.hpp>
 #include <fetkit/io/text.hpp>
 
-#include <algorithm>
-#include <cstddef>
 #include <filesystem>
-#include <initializer_list>
-#include <map>
 #include <optional>
 #include <string>
-#include <string_view>
+#include <system_error>
 #include <vector>
 
 #include "command.hpp"
+#include "report.hpp"
 
 namespace program {
 
@@ -25,17 +22,6 @@ inline Flag shorted() { return {"--short", "FILE", "The short dummy: pads and fe
 inline Flag matrix() { return {"--matrix", "NAME", "The output of an MDM file to read (default S)"}; }
 inline Flag mdm_reference() { return {"--mdm-z0", "OHM", "The reference of MDM files, which state none (default 50)"}; }
 }  // namespace flags
-
-/// The position of the flag's value among `names`, in any letter case; 0 if the flag is absent.
-[[nodiscard]] inline std::size_t choice(const Arguments& arguments, const std::string& flag,
-                                        std::initializer_list<std::string_view> names) {
-    if (!arguments.has(flag)) return 0;
-    const auto* const found = std::find(names.begin(), names.end(), fetkit::detail::to_lower(arguments.text(flag)));
-    if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
-    std::string listed;
-    for (const std::string_view name : names) listed += (listed.empty() ? "" : ", ") + std::string(name);
-    throw fetkit::InputError(flag + ": '" + arguments.text(flag) + "' is not understood", "give one of " + listed);
-}
 
 /// Reads networks, prints their warnings and remembers their files.
 class NetworkFiles {
@@ -56,14 +42,10 @@ public:
             bias = name.substr(name.rfind('@') + 1);
             name.erase(name.rfind('@'));
         }
-        std::vector<std::string> parts;
-        for (std::size_t start = 0; start < bias.size(); start += parts.back().size() + 1) {
-            parts.push_back(bias.substr(start, bias.find(',', start) - start));
-        }
-        const Arguments chosen({{"--bias", parts}});
+        const std::vector<std::string> parts = bias.empty() ? std::vector<std::string>{} : split_at_commas(bias);
         paths_.emplace_back(name);
-        fetkit::SParameters data =
-            fetkit::read_network(name, {chosen.assignments("--bias"), matrix, arguments_->number("--mdm-z0", 50.0)});
+        fetkit::SParameters data = fetkit::read_network(
+            name, {parse_assignments("--bias", parts), matrix, arguments_->number("--mdm-z0", 50.0)});
         warn(data.warnings);
         return data;
     }

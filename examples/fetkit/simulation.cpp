@@ -1,4 +1,5 @@
 #include "simulation.hpp"
+#include "report.hpp"
 
 #include <fetkit/analysis/circuit_evaluator.hpp>
 #include <fetkit/analysis/command_evaluator.hpp>
@@ -82,11 +83,8 @@ Simulation chosen(const Arguments& arguments, const std::string& quantity) {
         throw fetkit::InputError((arguments.has("DECK") ? quantity : "DECK") + " is missing",
                                  "give a deck and then " + quantity + ", or --command and --dim");
     }
-    const std::string name = fetkit::detail::to_lower(arguments.text("--simulator", "fetkit"));
-    if (name == "fetkit") return of_fetkit(arguments, quantity);
-    if (name == "ngspice") return of_ngspice(arguments, quantity);
-    throw fetkit::InputError("--simulator: there is no simulator '" + name + "'",
-                             "use fetkit or ngspice; any other runs through --command");
+    const bool built_in = arguments.choice("--simulator", {"fetkit", "ngspice"}) == 0;
+    return built_in ? of_fetkit(arguments, quantity) : of_ngspice(arguments, quantity);
 }
 
 std::string replay(const Simulation& simulation, const fetkit::Spec& spec, std::span<const double> point,
@@ -110,12 +108,9 @@ std::vector<Flag> simulation_flags(const std::vector<Flag>& more) {
 }
 
 Simulation load_simulation(const Arguments& arguments, const std::string& quantity) {
-    const std::string cost = fetkit::detail::to_lower(arguments.text("--cost"));
-    if (arguments.has("--cost") && cost != "cheap" && cost != "costly") {
-        throw fetkit::InputError("--cost: '" + cost + "' is not a kind of cost", "use cheap or costly");
-    }
+    const bool cheap = arguments.choice("--cost", {"cheap", "costly"}) == 0;
     Simulation simulation = simulator::chosen(arguments, quantity);
-    if (!cost.empty()) simulation.evaluator.cost = cost == "cheap" ? fetkit::Cost::cheap : fetkit::Cost::costly;
+    if (arguments.has("--cost")) simulation.evaluator.cost = cheap ? fetkit::Cost::cheap : fetkit::Cost::costly;
     return simulation;
 }
 

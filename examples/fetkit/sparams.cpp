@@ -97,11 +97,10 @@ void explain(const SParameters& data, bool references_shown) {
 }
 
 int run(const Arguments& arguments) {
-    const std::size_t table = choice(arguments, "--table", {"s", "references", "figures", "noise"});
-    const TouchstoneOptions format{
-        static_cast<TouchstoneVersion>(choice(arguments, "--touchstone", {"auto", "1", "2"})),
-        static_cast<MatrixKind>(choice(arguments, "--kind", {"s", "y", "z", "h", "g"})),
-        static_cast<ComplexFormat>(choice(arguments, "--format", {"ri", "ma", "db"}))};
+    const std::size_t table = arguments.choice("--table", {"s", "references", "figures", "noise"});
+    const TouchstoneOptions format{static_cast<TouchstoneVersion>(arguments.choice("--touchstone", {"auto", "1", "2"})),
+                                   static_cast<MatrixKind>(arguments.choice("--kind", {"s", "y", "z", "h", "g"})),
+                                   static_cast<ComplexFormat>(arguments.choice("--format", {"ri", "ma", "db"}))};
     for (const std::string flag : {"--touchstone", "--kind", "--format"}) {
         if (arguments.has(flag) && !arguments.has("--out"))
             throw InputError(flag + " applies to --out only", "add --out FILE");
@@ -140,7 +139,7 @@ const Registration registration{
       flags::shorted(),
       {"--z0", "OHM", "Renormalise every port to this reference"},
       {"--table", "WHICH", "s (default), references (adds z0), figures (fT, fmax, gains, K) or noise"},
-      {"--out", "FILE", "Write a Touchstone file instead of the table"},
+      flags::output("--out", "Write a Touchstone file instead of the table"),
       {"--kind", "K", "Its matrices: s (default), y, z, h or g"},
       {"--format", "F", "Its numbers: ri (default), ma or db"},
       {"--touchstone", "V", "Its version: 1, 2 or auto (default: 1 if that can hold the data)"},

@@ -11,23 +11,19 @@
 #include "deck.hpp"
 #include "progress.hpp"
 #include "ranks.hpp"
+#include "report.hpp"
 #include "simulation.hpp"
 #include "yield_report.hpp"
 
 namespace program::yield {
 
 fetkit::YieldOptions options_of(const Arguments& arguments) {
-    const std::string name = fetkit::detail::to_lower(arguments.text("--method", "auto"));
-    const std::optional<fetkit::YieldMethod> method = fetkit::parse_yield_method(name);
-    if (!method) {
-        std::string known;
-        for (const std::string_view candidate : fetkit::yield_method_names) known += ' ' + std::string(candidate);
-        throw fetkit::InputError("--method: there is no method '" + name + "'", "use one of" + known);
-    }
+    const std::size_t method =
+        arguments.choice("--method", {fetkit::yield_method_names.begin(), fetkit::yield_method_names.end()});
     if (arguments.has("--budget") && arguments.count("--budget") == 0) {
         throw fetkit::InputError("--budget: no estimate can be made in 0 calls", "give a positive number");
     }
-    return {.method = *method,
+    return {.method = static_cast<fetkit::YieldMethod>(method),
             .target_cov = arguments.number("--cov", 0.1),
             .budget = arguments.count("--budget"),
             .seed = arguments.count("--seed", 1),
@@ -80,7 +76,7 @@ plot::Figure figure(const YieldResult& result, const Evaluator& evaluator,
     plot::Figure picture{.panels = {convergence_panel(result)}, .columns = 1};
     if (!circuit || result.regions.empty()) return picture;
     const fetkit::FailureRegion& worst = result.regions.front();
-    const std::string spec = fetkit::detail::to_lower(evaluator.outputs[worst.output]);
+    const std::string spec = plain_word(evaluator.outputs[worst.output]);
     const bool held = spec.find("hold_snm") != std::string::npos;
     if (held || spec.find("read_snm") != std::string::npos) {
         picture.panels.push_back(
@@ -115,7 +111,7 @@ const Registration registration{
                        {"--budget", "N", "Most calls, the search included"},
                        {"--sigma", "S", "Find the spec's margin at this sigma level instead"},
                        {"--cells", "N", "Also give the yield of an array of N cells"},
-                       {"--export", "FILE", "Write the most probable failure as a flat deck for ngspice -b"},
+                       flags::output("--export", "Write the most probable failure as a flat deck for ngspice -b"),
                        flags::json(),
                        flags::plot(),
                        flags::seed(),

@@ -72,7 +72,7 @@ inline void print_regions(const YieldResult& result, const Evaluator& evaluator)
 
 inline void print(const YieldResult& result, const Evaluator& evaluator, double cells) {
     const auto rate = [](double p) { return format_number(p, 3); };
-    const auto percent = [](double p) { return format_number(100.0 * p, p > 0.999 ? 8 : 4) + " %"; };
+    const auto good = [](double p) { return percent(p, p > 0.999 ? 8 : 4); };
     print_row("status", std::string(to_string(result.status)));
     if (std::isfinite(result.pf)) {
         print_row("failure rate", rate(result.pf) + " (" + format_number(result.sigma, 3) + " sigma)");
@@ -84,9 +84,8 @@ inline void print(const YieldResult& result, const Evaluator& evaluator, double 
         }
         if (cells > 0.0) {
             print_row("yield of " + format_number(cells, 10),
-                      percent(result.array_yield(cells)) + " (" +
-                          percent(YieldResult::array_yield(cells, result.ci_high)) + " to " +
-                          percent(YieldResult::array_yield(cells, result.ci_low)) + ")");
+                      good(result.array_yield(cells)) + " (" + good(YieldResult::array_yield(cells, result.ci_high)) +
+                          " to " + good(YieldResult::array_yield(cells, result.ci_low)) + ")");
         }
     } else if (std::isfinite(result.ci_high)) {
         print_row("failure rate", "below " + rate(result.ci_high) + " at 95 % confidence");

@@ -3,9 +3,9 @@
 
 #include <fetkit/io/command.hpp>
 #include <fetkit/io/csv.hpp>
+#include <fetkit/io/filter.hpp>
 #include <fetkit/io/iv_curves.hpp>
 #include <fetkit/io/mdm.hpp>
 #include <fetkit/io/output_file.hpp>
-#include <fetkit/io/process.hpp>
 #include <fetkit/io/read_sparameters.hpp>
 #include <fetkit/io/touchstone.hpp>

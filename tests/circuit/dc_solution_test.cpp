@@ -12,6 +12,15 @@ Circuit circuit_of(const std::string& body, const CircuitOptions& options = {}) 
     return Circuit(parse_deck("* test\n" + body, {}, "test.cir"), options);
 }
 
+TEST_CASE("a measure has a unit if it is one voltage, current or cell measure") {
+    CHECK(measure_unit("V(a, b)") == "V");
+    CHECK(measure_unit("i(v1)") == "A");
+    CHECK(measure_unit("hold_snm") == "V");
+    CHECK(measure_unit("read_current_r") == "A");
+    CHECK(measure_unit("v(a) / i(v1)").empty());
+    CHECK(measure_unit("delay").empty());
+}
+
 TEST_CASE("linear elements follow their closed forms") {
     const DcSolution dc = solve_dc(circuit_of(
         "v1 in 0 DC 10V\nl1 in a 1u\nr1 a b 1k\nvlift b c 2\nr2 c gnd 6k m=2\nc1 b 0 1p\n"  // 2 mA round the loop

@@ -34,6 +34,19 @@ TEST_CASE("an instance is taken out of its deck whatever its ports are tied to")
     CHECK_THROWS_WITH(IsolatedDevice(folder.path() / "deck.cir", "m7"), ContainsSubstring("m2, x1"));
 }
 
+TEST_CASE("an instance at another temperature gives ngspice's current, also where the deck reads temper") {
+    const std::string resistance = GENERATE("2k", "{2k + 20 * temper}", "2k tc1=0.01");
+    const std::string body = test::generic65() + ".subckt dev d g s b\nrs s si " + resistance +
+                             "\nm1 d g si b nch w=1u l=65n\n.ends\nx1 d g 0 0 dev\n";
+    const detail::ScratchFolder folder;
+    const IsolatedDevice hot = IsolatedDevice(folder.write("deck.cir", "* deck\n" + body), "x1").at_temperature(398.15);
+    const test::Ngspice peer("* peer\n" + body +
+                             "vd d 0 0.8\nvg g 0 1\n.temp 125\n.options reltol=1e-9 gmin=1e-25\n.control\nset "
+                             "numdgt=12\nop\nprint i(vd)\n.endc\n.end\n");
+    CHECK_THAT(hot.sweep(std::vector{Bias<>{1.0, 0.8}})[0].currents.id, WithinRel(-peer.value("i(vd)"), 1e-6));
+    CHECK_THROWS_AS(hot.at_temperature(-1.0), InputError);
+}
+
 TEST_CASE("instances on bin edges and with nf, m, mult and par give ngspice's current or an error", "[conformance]") {
     const detail::ScratchFolder folder;
     for (const test::ReferenceRow& row : test::read_reference(test::data_file("reference/bsim4/instances.csv"))) {

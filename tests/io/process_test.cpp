@@ -1,3 +1,4 @@
+#include <fetkit/io/filter.hpp>
 #include <fetkit/io/process.hpp>
 
 #include <csignal>
@@ -60,6 +61,13 @@ TEST_CASE("A running child answers line by line") {
     CHECK(line == "two");
     CHECK(child.read_line(line, deadline_after(0.01)) == Process::Read::timed_out);
     CHECK(child.finish(deadline_after(60.0)).succeeded());
+}
+
+TEST_CASE("A filter gives a program's output, or says why there is none") {
+    CHECK(fetkit::run_filter({"tr", "a", "b"}, "aha") == "bhb");
+    CHECK_THROWS_WITH(fetkit::run_filter({"sh", "-c", "echo reason >&2; exit 3"}, ""),
+                      ContainsSubstring("status 3") && ContainsSubstring("reason"));
+    CHECK_THROWS_WITH(fetkit::run_filter({"true"}, ""), ContainsSubstring("printed nothing"));
 }
 
 TEST_CASE("A program that cannot start is an input error") {

@@ -138,24 +138,32 @@ TEST_CASE("bad input ends with status 2 and names the file, line, cause and reme
     CHECK_THAT(run.errors, ContainsSubstring("bad.cir:3") && ContainsSubstring(cause) && ContainsSubstring("remedy"));
 }
 
-TEST_CASE("Ctrl-C ends a long run with the result so far") {
+TEST_CASE("a wrong command, choice or pair of outputs is named, and nothing is written") {
+    using Words = std::vector<std::string>;
+    const auto [words, reason] = GENERATE(table<Words, std::string>({
+        {{"opp"}, "no command 'opp'"},
+        {{"op", bundled_cell(), "--vary", "all"}, "one of both, global, local"},
+        {{"op", bundled_cell(), "--measure", "v(qq)"}, "its nodes: q, qb"},
+        {{"mc", bundled_cell(), "--measure", "v(q)", "--csv", "a.svg", "--plot", "./a.svg"}, "name the same file"},
+    }));
     const detail::ScratchFolder folder;
-    const std::string interrupt_once_running =
-        R"("$@" 2>progress & until [ -s progress ]; do sleep 0.1; done; kill -INT $!; wait $!)";
-    const detail::ProcessResult run =
-        detail::run_process({"sh", "-c", interrupt_once_running, "sh", test::program_path(), "mc", bundled_cell(),
-                             "--measure", "read_snm", "--samples", "1e10", "--json"},
-                            {.directory = folder.path()});
-    REQUIRE(run.status == 1);
-    const json result = json::parse(run.output);
-    CHECK((result["status"] == "cancelled" && result["samples"] > 0 && result["samples"] < 1e10));
-    CHECK(result["measures"]["read_snm"]["mean"] > 0.2);
+    const detail::ProcessResult run = run_fetkit(words, {.directory = folder.path()});
+    CHECK(run.status == 2);
+    CHECK_THAT(run.errors, ContainsSubstring(reason));
+    CHECK(std::filesystem::is_empty(folder.path()));
+}
+
+TEST_CASE("any number of threads gives the result of one") {
+    const auto on = [](const std::string& threads) {
+        return result_of({"mc", bundled_cell(), "--measure", "read_snm", "--samples", "1000", "--threads", threads});
+    };
+    CHECK(on("1e9") == on("1"));
 }
 
 TEST_CASE("a bad command line ends with status 2") {
     using Words = std::vector<std::string>;
     for (const Words& words :
-         {Words{"op", "missing.cir"}, Words{"opp"}, Words{"op", bundled_cell(), "--temp", "-300"},
+         {Words{"op", "missing.cir"}, Words{"op", bundled_cell(), "--temp", "-300"},
           Words{"op", bundled_cell(), "--set", "suply=1"}, Words{"op", bundled_cell(), "--cell", "a,b"},
           Words{"mc", bundled_cell(), "--measure", "read_snm", "--samples", "1M"},
           Words{"mc", bundled_cell(), "--measure", "read_snm", "--avt", "2.5"},

@@ -37,6 +37,6 @@ TEST_CASE("Without gnuplot the numbers are still printed, with a note") {
                                  {.directory = folder.path(), .environment = {"PATH=" + folder.path().string()}});
     CHECK(run.status == 0);
     CHECK_THAT(run.output, ContainsSubstring("mean"));
-    CHECK_THAT(run.errors, ContainsSubstring("gnuplot is not installed"));
+    CHECK_THAT(run.errors, ContainsSubstring("'gnuplot' was not found"));
     CHECK(std::filesystem::is_empty(folder.path()));
 }

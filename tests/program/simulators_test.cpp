@@ -109,7 +109,7 @@ TEST_CASE("Simulator flags that cannot work are refused with the reason") {
         {{"yield", "--command", "cat", "--dim", "1", "--export", "x.cir"}, "no meaning with --command"},
         {{"yield", "--command", "cat", "--dim", "1", "--journal", "d.cir"}, "not a fetkit journal"},
         {{"yield", "d.cir", "--spec", "v(b) > 0.4", "--export", "d.cir"}, "would replace the input"},
-        {{"yield", "d.cir", "--spec", "v(b) > 0.4", "--simulator", "other"}, "no simulator"},
+        {{"yield", "d.cir", "--spec", "v(b) > 0.4", "--simulator", "other"}, "one of fetkit, ngspice"},
         {{"mc", "d.cir", "--measure", "v(b)", "--journal", "j"}, "another program"},
     }));
     const auto run = run_fetkit(words, {.directory = folder.path()});

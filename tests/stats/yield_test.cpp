@@ -119,6 +119,7 @@ TEST_CASE("every method is right on one flat boundary, and names the variables t
         CHECK_THAT(result.importance.at(0), WithinAbs(0.64, 0.1));
         CHECK(result.importance.at(1) < 0.02);
         CHECK(warns(result, "can miss") == (method >= YieldMethod::yao));
+        CHECK(warns(result, "can lose") == (method == YieldMethod::subset));
         CHECK(parse_yield_method(to_string(method)) == method);
     }
 }

@@ -41,20 +41,6 @@ struct Answer {
     std::optional<Diagnostic> fault{};
 };
 
-/// The end of what a child printed, as lines of a message: printable ASCII only, and a screenful at most.
-[[nodiscard]] inline std::vector<std::string> quoted_lines(std::string_view text) {
-    std::vector<std::string> lines;
-    for (const std::string_view line : split_lines(text)) {
-        std::string shown(trim(line).substr(0, 160));
-        std::replace_if(
-            shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
-        if (!shown.empty()) lines.push_back("| " + shown);
-    }
-    constexpr std::ptrdiff_t kept = 12;
-    if (std::ssize(lines) > kept) lines.erase(lines.begin(), lines.end() - kept);
-    return lines;
-}
-
 /// Calls of another process, with the journal before them and the rule for faults behind them. Thread-safe.
 class ExternalCalls {
 public:

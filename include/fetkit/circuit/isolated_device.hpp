@@ -118,15 +118,16 @@ public:
     /// Takes the instance `name` out of a deck, which needs no sources. An X instance must have four ports: drain,
     /// gate, source and bulk. Throws InputError.
     IsolatedDevice(const std::filesystem::path& deck, const std::string& name, DeckOptions reading = {},
-                   const CircuitOptions& options = {}) {
-        reading.vary = Vary::none;
-        reading.detach = name;
-        detail::BoundDeck bound{read_deck(deck, reading)};
-        detail::DeviceWiring device = detail::wire_device(bound.netlist, name);
-        detail::apply_overrides(bound.netlist, options.overrides, device.first, device.end);
-        bound.transistors = detail::bind_transistors(bound.netlist, options, device.first, device.end);
-        equations_ = std::make_shared<const detail::Equations>(bound.netlist, std::move(device.wiring));
-        deck_ = std::make_shared<const detail::BoundDeck>(std::move(bound));
+                   const CircuitOptions& options = {})
+        : IsolatedDevice(read(deck, name, std::move(reading), options)) {}
+
+    /// The same instance at another temperature [K]. The deck is read again only if its own values depend on that.
+    [[nodiscard]] IsolatedDevice at_temperature(double kelvin) const {
+        const Origin& origin = *origin_;
+        if (!origin.netlist.depends_on_temperature) return {origin_, kelvin};
+        DeckOptions reading = origin.reading;
+        reading.temperature = kelvin;
+        return {origin.netlist.files().front(), reading.detach, reading, origin.options};
     }
 
     [[nodiscard]] const Netlist& netlist() const { return deck_->netlist; }
@@ -149,6 +150,33 @@ public:
     }
 
 private:
+    struct Origin {
+        Netlist netlist;  ///< As read: which overrides serve depends on the temperature.
+        DeckOptions reading;
+        CircuitOptions options;
+    };
+
+    [[nodiscard]] static std::shared_ptr<const Origin> read(const std::filesystem::path& deck, const std::string& name,
+                                                            DeckOptions reading, const CircuitOptions& options) {
+        reading.vary = Vary::none;
+        reading.detach = name;
+        return std::make_shared<const Origin>(Origin{read_deck(deck, reading), reading, options});
+    }
+
+    explicit IsolatedDevice(const std::shared_ptr<const Origin>& origin)
+        : IsolatedDevice(origin, origin->netlist.temperature) {}
+
+    IsolatedDevice(std::shared_ptr<const Origin> origin, double kelvin) : origin_(std::move(origin)) {
+        detail::BoundDeck bound{origin_->netlist};
+        bound.netlist.temperature = kelvin;
+        detail::DeviceWiring device = detail::wire_device(bound.netlist, origin_->reading.detach);
+        detail::apply_overrides(bound.netlist, origin_->options.overrides, device.first, device.end);
+        bound.transistors = detail::bind_transistors(bound.netlist, origin_->options, device.first, device.end);
+        equations_ = std::make_shared<const detail::Equations>(bound.netlist, std::move(device.wiring));
+        deck_ = std::make_shared<const detail::BoundDeck>(std::move(bound));
+    }
+
+    std::shared_ptr<const Origin> origin_;
     std::shared_ptr<const detail::BoundDeck> deck_;
     std::shared_ptr<const detail::Equations> equations_;
 };

@@ -1,4 +1,8 @@
 #pragma once
+/// Writing users' files.
+
+#include <fcntl.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <filesystem>
@@ -12,6 +16,7 @@
 #include <system_error>
 #include <utility>
 
+#include <fetkit/io/file_descriptor.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 
@@ -56,9 +61,12 @@ public:
             temporary_ = path_.parent_path() / (".fetkit-" + std::to_string(std::random_device()()) + ".partial");
         }
         stream_.imbue(std::locale::classic());
-        stream_.open(temporary_.empty() ? path_ : temporary_, std::ios::binary);
+        if (!temporary_.empty()) open_unnamed();
+        if (!stream_.is_open()) stream_.open(temporary_.empty() ? path_ : temporary_, std::ios::binary);
         if (!stream_) fail(errno);
-        if (std::filesystem::is_regular_file(old)) std::filesystem::permissions(temporary_, old.permissions(), ignored);
+        if (std::filesystem::is_regular_file(old)) {
+            std::filesystem::permissions(unnamed_.is_open() ? unnamed_path() : temporary_, old.permissions(), ignored);
+        }
     }
     OutputFile(const OutputFile&) = delete;
     OutputFile(OutputFile&&) = delete;
@@ -76,6 +84,10 @@ public:
     void commit() {
         stream_.close();
         if (!stream_) fail(errno);
+        if (unnamed_.is_open() &&
+            ::linkat(AT_FDCWD, unnamed_path().c_str(), AT_FDCWD, temporary_.c_str(), AT_SYMLINK_FOLLOW) != 0) {
+            fail(errno);
+        }
         std::error_code failure;
         if (!temporary_.empty()) std::filesystem::rename(temporary_, path_, failure);
         if (failure) fail(failure.value());
@@ -83,6 +95,20 @@ public:
     }
 
 private:
+    /// Where the system offers it, the file has no name until `commit`, so a killed process leaves nothing behind.
+    void open_unnamed() {
+#ifdef O_TMPFILE
+        const std::filesystem::path folder = path_.parent_path() / ".";
+        unnamed_ = detail::FileDescriptor(::open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
+        if (unnamed_.is_open()) stream_.open(unnamed_path(), std::ios::binary);
+        if (!stream_.is_open()) unnamed_.close();
+#endif
+    }
+
+    [[nodiscard]] std::filesystem::path unnamed_path() const {
+        return "/proc/self/fd/" + std::to_string(unnamed_.get());
+    }
+
     [[noreturn]] void fail(int reason) const {
         throw InputError("cannot write '" + path_.string() + "': " + std::generic_category().message(reason),
                          "choose a folder that exists, that you may write to and that has room");
@@ -90,6 +116,7 @@ private:
 
     std::filesystem::path path_;
     std::filesystem::path temporary_;
+    detail::FileDescriptor unnamed_;
     std::ofstream stream_;
 };
 

@@ -25,6 +25,7 @@
 
 #include <fetkit/io/command.hpp>
 #include <fetkit/io/file_descriptor.hpp>
+#include <fetkit/io/text.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 
@@ -245,6 +246,20 @@ private:
 /// Runs a program to its end, or to `options.timeout`.
 [[nodiscard]] inline ProcessResult run_process(std::vector<std::string> words, const ProcessOptions& options = {}) {
     return Process(std::move(words), options).finish(deadline_after(options.timeout));
+}
+
+/// The end of what a child printed, as lines of a message: printable ASCII only, and a screenful at most.
+[[nodiscard]] inline std::vector<std::string> quoted_lines(std::string_view text) {
+    std::vector<std::string> lines;
+    for (const std::string_view line : split_lines(text)) {
+        std::string shown(trim(line).substr(0, 160));
+        std::replace_if(
+            shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+        if (!shown.empty()) lines.push_back("| " + shown);
+    }
+    constexpr std::ptrdiff_t kept = 12;
+    if (std::ssize(lines) > kept) lines.erase(lines.begin(), lines.end() - kept);
+    return lines;
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

@@ -16,8 +16,9 @@
 namespace fetkit::inline FETKIT_ISA {
 
 /// The number of threads that a `threads` option stands for: 0 means one for each hardware thread.
+/// It is at most 4096, since scratch space is set aside for each.
 [[nodiscard]] inline std::size_t thread_count(std::size_t requested) {
-    return requested != 0 ? requested : std::max<std::size_t>(1, std::thread::hardware_concurrency());
+    return std::clamp<std::size_t>(requested != 0 ? requested : std::thread::hardware_concurrency(), 1, 4096);
 }
 
 /// Calls `body(index, worker)` once for each index below `count`. `worker` is below thread_count(threads), and no two

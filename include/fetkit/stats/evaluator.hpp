@@ -62,6 +62,9 @@ struct Evaluator {
 
 namespace detail {
 
+/// Costly calls that one thread makes between two looks at the progress callback, and so before a run can be cancelled.
+inline constexpr std::size_t costly_calls_a_round = 8;
+
 /// Runs an evaluator on several threads. A batch is always cut at the same rows, so the threads change no result.
 class WorkerPool {
 public:

@@ -65,7 +65,8 @@ public:
         const bool watched = !all_agree(options_.ranks, !options_.progress);
         const std::uint64_t workers = sum_over(options_.ranks, pool_.threads());
         const std::uint64_t message = sums_.numbers().size() + (keep_outputs_ ? block_size_ * outputs_ : 0);
-        const std::uint64_t most_each = block_size_ == 1 ? 32 : std::max<std::uint64_t>(32, 65'536 / block_size_);
+        const std::uint64_t most_each =
+            block_size_ == 1 ? costly_calls_a_round : std::max<std::uint64_t>(32, 65'536 / block_size_);
         const std::uint64_t blocks_each = std::clamp<std::uint64_t>((1U << 20U) / (workers * message), 1, most_each);
         run_pilot();
         // Rounds start short, so that a slow evaluator reports early, and grow until waiting at their end costs little.

@@ -84,6 +84,12 @@ inline YieldStatus run_automatically(Run& run) {
 [[nodiscard]] inline YieldResult estimate_below(const Evaluator& evaluator, const YieldOptions& options, double level) {
     Run run(evaluator, options, level);
     const bool automatic = options.method == YieldMethod::automatic;
+    if (options.method == YieldMethod::subset) {
+        run.warn(
+            "the method 'subset' follows the margin and can lose a failure region that the margin hides, which its "
+            "interval does not show",
+            "compare with the method 'auto'");
+    }
     YieldStatus status = YieldStatus::not_run;
     try {
         status = automatic ? run_automatically(run) : run_method(run, options.method);

@@ -31,7 +31,12 @@ class Run {
 public:
     /// A margin fails below `level`.
     Run(const Evaluator& evaluator, const YieldOptions& chosen, double level = 0.0)
-        : options(chosen), draws(chosen.seed, 0), pool_(evaluator, chosen.threads), level_(level) {
+        : options(chosen),
+          draws(chosen.seed, 0),
+          pool_(evaluator, chosen.threads),
+          level_(level),
+          calls_between_reports_(
+              costly() ? static_cast<Index>(costly_calls_a_round * sum_over(options.ranks, pool_.threads())) : 16384) {
         if (options.budget == 0) {
             options.budget = costly() ? 100'000 : options.method == YieldMethod::mc ? 100'000'000 : 10'000'000;
         }
@@ -65,11 +70,10 @@ public:
     [[nodiscard]] Samples evaluate(const Matrix& points) {
         if (points.cols() > remaining()) throw Interrupted{YieldStatus::budget_spent};
         const Index grain = costly() ? 1 : 32;
-        const Index between_reports = costly() ? 256 : 16384;
         Matrix outputs(output_count(), points.cols());
-        for (Index start = 0; start < points.cols(); start += between_reports) {
+        for (Index start = 0; start < points.cols(); start += calls_between_reports_) {
             report_progress();
-            const Index count = std::min(between_reports, points.cols() - start);
+            const Index count = std::min(calls_between_reports_, points.cols() - start);
             const auto parts = share((count + grain - 1) / grain, [&](Index part, std::size_t worker) {
                 const Index first = part * grain;
                 const Matrix values = call(points.slice(start + first, std::min(grain, count - first)), worker);
@@ -191,6 +195,7 @@ private:
 
     WorkerPool pool_;
     double level_;
+    Index calls_between_reports_;
     Vector scales_;
     std::uint64_t next_stream_ = 1;
 };
