@@ -96,8 +96,8 @@ void sky130(const std::filesystem::path& entry, const ScratchFolder& folder) {
         report_reading("  with " + std::to_string(count) + " transistors", circuit);
     }
     std::string too_many = deck;
-    for (int i = 1; i < 100'000; ++i) too_many += 'x' + std::to_string(i) + transistor;
-    report_refusal("100000 of them, for their values", folder.write("many.cir", too_many));
+    for (int i = 1; i < 130'000; ++i) too_many += 'x' + std::to_string(i) + transistor;
+    report_refusal("130000 of them", folder.write("many.cir", too_many));
     const fetkit::test::Ngspice peer(deck + ".control\nop\nprint i(vd)\n.endc\n.end\n");
     (void)peer.value("i(vd)");
     std::printf("%-52s %10.1f   (%.0f times the first row)\n", "ngspice, the same library and transistor",

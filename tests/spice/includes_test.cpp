@@ -48,6 +48,20 @@ TEST_CASE("limits: cycles are named") {
                       ContainsSubstring("subcircuit 'a' contains itself, as 'x0.x1.x2'"));
 }
 
+TEST_CASE("limits: the size is judged before flattening, and only by what is sure to be there") {
+    const std::string pair = ".subckt pair n\nr1 n 0 1\nr2 n 0 1\n.ends\n";
+    const std::string six = pair + "x1 a pair\nx2 a pair\n";
+    CHECK(deck(six, {.limits = {.elements = 6}}).elements.size() == 4);
+    CHECK_THROWS_WITH(deck(six, {.limits = {.elements = 5}}), ContainsSubstring("with 'x2' the"));
+    // A branch may replace the subcircuit by a smaller one, or leave lines out; or else add to them.
+    const std::string shadowed =
+        pair + ".subckt outer n\n.if (1)\n.subckt pair n\nr1 n 0 1\n.ends\n.endif\nx1 n pair\n.ends\nx1 a outer\n";
+    CHECK(deck(shadowed, {.limits = {.elements = 3}}).elements.size() == 1);
+    const std::string chosen = pair + ".subckt outer n many=0\n.if (many)\nx1 n pair\n.endif\n.ends\nx1 a outer many=";
+    CHECK(deck(chosen + "0", {.limits = {.elements = 1}}).elements.empty());
+    CHECK_THROWS_WITH(deck(chosen + "1", {.limits = {.elements = 3}}), ContainsSubstring("with 'x1.x1.r2' the"));
+}
+
 TEST_CASE("limits: decks that grow without bound stop at a stated limit") {
     std::string instances = ".subckt s0 n\nr1 n 0 1\n.ends\n";
     std::string calls = ".func f0(x) {x}\n";
@@ -65,7 +79,7 @@ TEST_CASE("limits: decks that grow without bound stop at a stated limit") {
     const DeckOptions small{.limits = {.text_bytes = 100'000, .includes = 500, .function_calls = 500, .elements = 500}};
     CHECK(deck(instances + "x1 n s7", small).elements.size() == 128);
     CHECK_THROWS_WITH(deck(instances + "x1 n s40", small), ContainsSubstring("limit of 500 elements"));
-    CHECK_THROWS_WITH(deck(instances + "x1 n s40", {.limits = {.values = 500}}),
+    CHECK_THROWS_WITH(deck(instances + "x1 n s12", {.limits = {.values = 500}}),
                       ContainsSubstring("limit of 500 values"));
     CHECK_THROWS_WITH(deck(calls + "v1 n 0 {f40(1)}", small), ContainsSubstring("limit of 500 function calls"));
     CHECK_THROWS_WITH(read_deck(folder.path() / "40.inc", small), ContainsSubstring("limit of 500 includes"));

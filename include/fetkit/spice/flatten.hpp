@@ -17,6 +17,7 @@
 #include <fetkit/spice/first_line.hpp>
 #include <fetkit/spice/foreign_line.hpp>
 #include <fetkit/spice/instance_line.hpp>
+#include <fetkit/spice/least_size.hpp>
 #include <fetkit/spice/outline.hpp>
 #include <fetkit/spice/reading.hpp>
 #include <fetkit/spice/resistor_line.hpp>
@@ -44,6 +45,7 @@ public:
     void flatten(Statement* first_line) {
         check_settings_of_top_level();
         if (first_line != nullptr) read_first_line(*first_line);
+        check_least_size();
         read_scope(top_);
         directives_.finish_nodesets();
         check_settings_were_used();
@@ -140,15 +142,28 @@ private:
         directives_.read(scope);
     }
 
-    void check_size(const std::string& name, Place place) const {
-        const DeckLimits& limits = reading_.options.limits;
-        reading_.check_length(name, place);
-        if (netlist_.elements.size() + netlist_.instances.size() >= limits.elements) {
-            reading_.fail(place,
-                          "with " + quote(name) + " the flattened deck passes the limit of " +
-                              std::to_string(limits.elements) + " elements and instances",
-                          "analyse a smaller part of the circuit");
+    [[noreturn]] void fail_too_large(std::string_view name, Place place) const {
+        reading_.fail(place,
+                      "with " + quote(name) + " the flattened deck passes the limit of " +
+                          std::to_string(reading_.options.limits.elements) + " elements and instances",
+                      "analyse a smaller part of the circuit");
+    }
+
+    void check_least_size() const {
+        LeastSize least_size(*top_.definitions, reading_.options.limits);
+        std::size_t total = 0;
+        for (Statement* const line : top_.elements) {
+            total += least_size.of(*line);
+            if (total <= reading_.options.limits.elements) continue;
+            const std::string_view text = line->text().text;
+            fail_too_large(text.substr(0, text.find(' ')), line->place());
         }
+    }
+
+    void check_size(const std::string& name, Place place) const {
+        reading_.check_length(name, place);
+        if (netlist_.elements.size() + netlist_.instances.size() >= reading_.options.limits.elements)
+            fail_too_large(name, place);
     }
 
     void read_element(Scope& scope, Statement& statement, std::string name) {

@@ -22,19 +22,29 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
+/// The nodes of an X line and then its subcircuit, which may stand after the parameters.
+[[nodiscard]] inline std::vector<Token> instance_words(Statement& line) {
+    std::vector<Token> words;
+    for (const Field& field : std::span(line.fields()).subspan(1)) {
+        if (field.is_word() && !announces_parameters(field.value.text) && field.value.text != "/")
+            words.push_back(field.value);
+    }
+    return words;
+}
+
 class InstanceLine {
 public:
     InstanceLine(Reading& reading, Scope& outer, Statement& statement, std::string name)
-        : reading_(reading), outer_(outer), place_(statement.place()), name_(std::move(name)) {
-        for (const Field& field : std::span(statement.fields()).subspan(1)) {
-            if (!field.is_word()) {
-                given_.push_back(field);
-            } else if (!announces_parameters(field.value.text) && field.value.text != "/") {
-                nodes_.push_back(field.value);
-            }
+        : reading_(reading),
+          outer_(outer),
+          place_(statement.place()),
+          name_(std::move(name)),
+          nodes_(instance_words(statement)) {
+        for (const Field& field : statement.fields()) {
+            if (!field.is_word()) given_.push_back(field);
         }
         if (nodes_.empty()) reading.fail(place_, quote(name_) + " names no subcircuit", "write Xname nodes subcircuit");
-        subcircuit_name_ = nodes_.back();  // It may stand after the parameters.
+        subcircuit_name_ = nodes_.back();
         nodes_.pop_back();
         find_definition();
     }
