@@ -12,6 +12,10 @@
 
 #include "support/catch.hpp"
 
+// glibc's newlocale never frees its copy of LOCPATH, which it makes with argz_add_sep.
+// NOLINTNEXTLINE(bugprone-reserved-identifier,*-naming)
+extern "C" const char* __lsan_default_suppressions() { return "leak:argz_add_sep"; }
+
 namespace locale_test {
 using namespace fetkit;
 
