@@ -5,6 +5,7 @@
 #include <cmath>
 #include <filesystem>
 #include <fstream>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -91,6 +92,15 @@ TEST_CASE("A program that is broken, from the start or later, is an error") {
     CHECK_THROWS_AS(fetkit::command_evaluator({"fetkit-no-such-program"}, 1), fetkit::InputError);
     CHECK_THROWS_AS(fetkit::command_evaluator({"cat"}, 0), fetkit::InputError);
     CHECK_THROWS_AS(fetkit::command_evaluator({"cat"}, 1, {.timeout = 0.0}), fetkit::InputError);
+}
+
+TEST_CASE("A journal that several threads wrote holds every call", "[parallel]") {
+    const EchoProgram program;
+    Values points(200);
+    std::iota(points.begin(), points.end(), 1.0);
+    REQUIRE(program.run(points, {.journal = program.journal}, 3) == points);
+    CHECK(program.run(points, {.journal = program.journal}, 3) == points);
+    CHECK(program.calls().size() == points.size());
 }
 
 TEST_CASE("A journal cut at any byte resumes with exactly the unfinished calls") {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <fetkit/spice/read.hpp>
+#include <fetkit/stats/monte_carlo.hpp>
 
 #include "support/catch.hpp"
 #include "support/files.hpp"
@@ -43,6 +44,17 @@ TEST_CASE("ngspice's transient and AC measures follow the drawn values") {
     CHECK_THAT(values[1], WithinRel(0.5 / (std::numbers::pi * tau), 1e-4));
     CHECK(values[2] == values[0] * values[1]);
     CHECK_THAT(values[3], WithinRel(1.0, 1e-6));
+}
+
+TEST_CASE("ngspice runs side by side, each on its own sample", "[parallel]") {
+    const auto delay = measure_evaluator(NgspiceCircuit(low_pass()), {"delay"});
+    const auto on = [&](std::size_t threads) {
+        return fetkit::monte_carlo(delay, {.samples = 24, .threads = threads}).outputs[0];
+    };
+    const fetkit::OutputStatistics alone = on(1);
+    const fetkit::OutputStatistics together = on(3);
+    CHECK_THAT(together.mean, WithinAbs(1e-9 * std::numbers::ln2, 4.0 * together.standard_error));
+    CHECK((together.mean == alone.mean && together.sd == alone.sd));
 }
 
 TEST_CASE("A .meas that finds nothing gives NaN for its own output, with the reason") {

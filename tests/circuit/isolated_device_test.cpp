@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <fetkit/circuit.hpp>
 #include <fetkit/io/scratch_folder.hpp>
 
@@ -32,6 +34,14 @@ TEST_CASE("an instance is taken out of its deck whatever its ports are tied to")
     CHECK_THAT(points[0].gds, WithinRel((points[2].currents.id - i.id) / h, 1e-5));
     CHECK_THAT(points[0].gmb, WithinRel((points[3].currents.id - i.id) / h, 1e-5));
     CHECK_THROWS_WITH(IsolatedDevice(folder.path() / "deck.cir", "m7"), ContainsSubstring("m2, x1"));
+}
+
+TEST_CASE("a sweep is the same on one thread and on several", "[parallel]") {
+    const IsolatedDevice device(test::source_file("examples/decks/sram6t.cir"), "mpdl");
+    std::vector<Bias<>> biases(10'000);
+    for (std::size_t i = 0; i < biases.size(); ++i) biases[i] = {.vg = 1e-4 * static_cast<double>(i), .vd = 0.5};
+    const auto same = [](const IvPoint& a, const IvPoint& b) { return a.currents.id == b.currents.id && a.gm == b.gm; };
+    CHECK(std::ranges::equal(device.sweep(biases, 3), device.sweep(biases, 1), same));
 }
 
 TEST_CASE("an instance at another temperature gives ngspice's current, also where the deck reads temper") {

@@ -8,14 +8,14 @@
 
 namespace {
 
-TEST_CASE("the parallel loop visits each index once") {
+TEST_CASE("the parallel loop visits each index once", "[parallel]") {
     std::vector<int> visits(1000);
     fetkit::parallel_for(visits.size(), 7,
                          [&](std::size_t index, std::size_t worker) { visits[index] += worker < 7 ? 1 : 9; });
     CHECK(visits == std::vector<int>(1000, 1));
 }
 
-TEST_CASE("the parallel loop rethrows the exception of the lowest index") {
+TEST_CASE("the parallel loop rethrows the exception of the lowest index", "[parallel]") {
     const auto body = [](std::size_t index, std::size_t /*worker*/) {
         if (index >= 40) throw std::runtime_error(std::to_string(index));
     };

@@ -153,11 +153,19 @@ TEST_CASE("a wrong command, choice or pair of outputs is named, and nothing is w
     CHECK(std::filesystem::is_empty(folder.path()));
 }
 
-TEST_CASE("any number of threads gives the result of one") {
+TEST_CASE("any number of threads gives the result of one", "[parallel]") {
     const auto on = [](const std::string& threads) {
         return result_of({"mc", bundled_cell(), "--measure", "read_snm", "--samples", "1000", "--threads", threads});
     };
     CHECK(on("1e9") == on("1"));
+    const auto table_on = [](const std::string& threads) {
+        const detail::ProcessResult run = run_fetkit(
+            {"iv", bundled_cell(), "--device", "mpdl", "--vg", "0:1:5m", "--vd", "0:1:5m", "--threads", threads});
+        INFO(run.errors);
+        REQUIRE(run.status == 0);
+        return run.output;
+    };
+    CHECK((table_on("3") == table_on("1")));
 }
 
 TEST_CASE("a bad command line ends with status 2") {

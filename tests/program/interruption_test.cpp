@@ -30,7 +30,7 @@ detail::ProcessResult stopped(const std::string& signal, const Words& arguments,
     return detail::run_process(words, {.directory = folder.path()});
 }
 
-TEST_CASE("Ctrl-C ends mc and fgmos with the result so far") {
+TEST_CASE("Ctrl-C ends mc and fgmos with the result so far", "[parallel]") {
     const detail::ScratchFolder folder;
     const auto mc = stopped("INT", {"mc", cell, "--measure", "read_snm", "--samples", "1e10", "--json"}, folder);
     REQUIRE(mc.status == 1);
