@@ -1,6 +1,7 @@
 #include "command.hpp"
 
 #include <boost/algorithm/string/case_conv.hpp>
+#include <boost/algorithm/string/split.hpp>
 #include <boost/algorithm/string/trim.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/spice/number.hpp>
@@ -23,11 +24,8 @@ std::string plain_word(const std::string& text) { return boost::to_lower_copy(bo
 
 std::vector<std::string> split_at_commas(const std::string& joined) {
     std::vector<std::string> items;
-    for (std::size_t start = 0; start <= joined.size();) {
-        const std::size_t end = std::min(joined.find(',', start), joined.size());
-        items.push_back(boost::trim_copy(joined.substr(start, end - start)));
-        start = end + 1;
-    }
+    boost::split(items, joined, [](char c) { return c == ','; });
+    for (std::string& item : items) boost::trim(item);
     return items;
 }
 

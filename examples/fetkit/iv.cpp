@@ -68,13 +68,13 @@ private:
 
         if (rows_.temperature(0)) reading.temperature = rows_.temperature(0);
         const fetkit::IsolatedDevice first(arguments_.text("DECK"), name, reading, circuit_options(arguments_));
+        inputs_ = input_files(arguments_, first.netlist());
         Devices devices;
         for (std::size_t row = 0; row == 0 || (row < rows_.size() && rows_.temperature(row)); ++row) {
             const std::optional<double> temperature = rows_.temperature(row);
             if (devices.contains(temperature)) continue;
             const fetkit::IsolatedDevice& device =
                 devices.emplace(temperature, row == 0 ? first : first.at_temperature(*temperature)).first->second;
-            inputs_ = input_files(arguments_, device.netlist());
             for (const fetkit::Diagnostic& warning : device.warnings()) {
                 if (warned_.insert(warning.cause).second) warn({warning});
             }

@@ -17,6 +17,15 @@ namespace {
 using program::Command;
 using program::Flag;
 
+const Command& command_called(const std::string& word) {
+    std::string known;
+    for (const Command& command : program::commands()) {
+        if (command.name == word) return command;
+        known += (known.empty() ? "" : ", ") + command.name;
+    }
+    throw fetkit::InputError("there is no command '" + word + "'", "start with one of " + known);
+}
+
 bool takes_list_of_words(const Flag& flag) {
     return flag.repeated && flag.name.starts_with("--") && flag.value != "FILE";
 }
@@ -24,16 +33,14 @@ bool takes_list_of_words(const Flag& flag) {
 /// Repeats a flag before each of its values. Its list ends at the next flag or at the name of a file, so that
 /// `--measure a b deck.cir` leaves the deck for the positional argument.
 std::vector<std::string> spell_out_lists(const std::vector<std::string>& words) {
-    const std::vector<Command>& commands = program::commands();
-    const auto command =
-        std::find_if(commands.begin(), commands.end(), [&](const Command& c) { return c.name == words.front(); });
-    if (command == commands.end()) return words;
+    if (words.front().starts_with('-')) return words;
+    const std::vector<Flag>& flags = command_called(words.front()).flags;
     std::vector<std::string> spelt;
     for (std::size_t i = 0; i < words.size(); ++i) {
         const std::string& word = words[i];
         spelt.push_back(word);
         const auto is_this_list = [&](const Flag& flag) { return flag.name == word && takes_list_of_words(flag); };
-        if (i + 1 == words.size() || std::none_of(command->flags.begin(), command->flags.end(), is_this_list)) continue;
+        if (i + 1 == words.size() || std::none_of(flags.begin(), flags.end(), is_this_list)) continue;
         spelt.push_back(words[++i]);
         std::error_code not_a_file;
         while (i + 1 < words.size() && !words[i + 1].starts_with('-') &&
@@ -80,15 +87,6 @@ void require_distinct_outputs(const Command& command, const program::Arguments& 
     }
 }
 
-void require_command(const std::string& word) {
-    std::string known;
-    for (const Command& command : program::commands()) {
-        if (command.name == word) return;
-        known += (known.empty() ? "" : ", ") + command.name;
-    }
-    throw fetkit::InputError("there is no command '" + word + "'", "start with one of " + known);
-}
-
 /// What runs with no arguments: the bundled cell, which lies beside the program in the build tree and when installed.
 std::vector<std::string> demonstration(const char* invoked_as) {
     std::error_code unknown;
@@ -110,15 +108,13 @@ int run(int argc, char** argv) {
     for (const Command& command : commands) declare(app, command);
     const std::vector<std::string> words =
         argc == 1 ? demonstration(argv[0]) : spell_out_lists({argv + 1, argv + argc});
-    if (!words.front().starts_with('-')) require_command(words.front());
     try {
         app.parse(std::vector(words.rbegin(), words.rend()));
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? program::done : program::bad_input;
     }
     const CLI::App& parser = *app.get_subcommands().front();
-    const Command& command =
-        *std::find_if(commands.begin(), commands.end(), [&](const Command& c) { return c.name == parser.get_name(); });
+    const Command& command = command_called(parser.get_name());
     if (!program::Cluster::takes_part(command.name)) return program::done;
     const program::Arguments arguments = arguments_of(parser, command);
     require_distinct_outputs(command, arguments);
