@@ -31,7 +31,7 @@ import numpy as np
 
 def best(work, repeats):
     times = []
-    for _ in range(7):
+    for _ in range(11):
         start = time.process_time()
         for _ in range(repeats): result = work()
         times.append((time.process_time() - start) / repeats)
