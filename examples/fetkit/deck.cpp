@@ -2,7 +2,7 @@
 #include "report.hpp"
 
 #include <fetkit/analysis/overrides_file.hpp>
-#include <fetkit/circuit/sram_margins.hpp>
+#include <fetkit/circuit/sram/margins.hpp>
 #include <fetkit/spice/expression.hpp>
 #include <fetkit/spice/read.hpp>
 

@@ -1,6 +1,6 @@
 #include <cmath>
 #include <fetkit/stats/yield/proposal.hpp>
-#include <fetkit/stats/yield/rbf_network.hpp>
+#include <fetkit/stats/yield/published/rbf_network.hpp>
 #include <fetkit/stats/yield/tally.hpp>
 
 #include "support/catch.hpp"

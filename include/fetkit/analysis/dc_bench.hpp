@@ -14,8 +14,8 @@
 #include <vector>
 
 #include <fetkit/circuit/probes.hpp>
-#include <fetkit/circuit/sram_cell.hpp>
-#include <fetkit/circuit/sram_margins.hpp>
+#include <fetkit/circuit/sram/cell.hpp>
+#include <fetkit/circuit/sram/margins.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression.hpp>
 #include <fetkit/spice/netlist.hpp>

@@ -105,7 +105,7 @@ private:
                              owner(scope) + ": the switch " + given.name + " depends on a random variable",
                              "give it a fixed value");
         }
-        bound_.varying.push_back({*position, given.value, factor});
+        if (row.acts_at_dc) bound_.varying.push_back({*position, given.value, factor});
     }
 
     [[nodiscard]] std::optional<std::size_t> resolve_foreign(const NamedValue& given, ParameterScope scope) {

@@ -7,13 +7,13 @@
 #include <fetkit/circuit/models.hpp>
 #include <fetkit/circuit/overrides.hpp>
 #include <fetkit/circuit/pelgrom.hpp>
-#include <fetkit/circuit/samples.hpp>
-#include <fetkit/circuit/sram_cell.hpp>
+#include <fetkit/circuit/sram/cell.hpp>
+#include <fetkit/circuit/system/samples.hpp>
 #include <fetkit/circuit/transistor.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/elaborate/pruning.hpp>
 #include <fetkit/spice/netlist.hpp>
-#include <fetkit/spice/pruning.hpp>
 
 #include <cstddef>
 #include <cstdint>

@@ -2,7 +2,7 @@
 /// The DC operating point of a whole circuit.
 
 #include <fetkit/circuit/circuit.hpp>
-#include <fetkit/circuit/newton.hpp>
+#include <fetkit/circuit/system/newton.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <cstddef>

@@ -2,12 +2,12 @@
 /// One M or X instance of a deck on its own: nominal, its four terminals driven, and no gmin.
 
 #include <fetkit/circuit/circuit.hpp>
-#include <fetkit/circuit/newton.hpp>
+#include <fetkit/circuit/system/newton.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/parallel.hpp>
-#include <fetkit/spice/listing.hpp>
 #include <fetkit/spice/read.hpp>
+#include <fetkit/spice/text/listing.hpp>
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/circuit/dc_solution.hpp>
 #include <fetkit/circuit/probes.hpp>
-#include <fetkit/circuit/sram_margins.hpp>
+#include <fetkit/circuit/sram/margins.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression.hpp>
 

@@ -1,7 +1,7 @@
 #pragma once
 /// Mismatch by Pelgrom's law, for cards that have none of their own.
 
-#include <fetkit/circuit/samples.hpp>
+#include <fetkit/circuit/system/samples.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/variation.hpp>

@@ -1,12 +1,12 @@
 #pragma once
 /// The node or source that a measure's v() or i() names.
 
-#include <fetkit/circuit/wiring.hpp>
+#include <fetkit/circuit/system/wiring.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/spice/listing.hpp>
 #include <fetkit/spice/netlist.hpp>
+#include <fetkit/spice/text/listing.hpp>
 
 #include <algorithm>
 #include <cstddef>

@@ -1,8 +1,8 @@
 #pragma once
 /// The butterfly curves of an SRAM cell, for plotting.
 
-#include <fetkit/circuit/butterfly.hpp>
 #include <fetkit/circuit/circuit.hpp>
+#include <fetkit/circuit/sram/butterfly.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <cstddef>

@@ -2,7 +2,7 @@
 /// A transistor as a circuit sees it, with its model's type erased: four terminals, one sample a lane.
 
 #include <fetkit/circuit/binding.hpp>
-#include <fetkit/circuit/transistor_lanes.hpp>
+#include <fetkit/circuit/elements/transistor_lanes.hpp>
 #include <fetkit/model/network.hpp>
 #include <fetkit/numeric/config.hpp>
 

@@ -15,9 +15,9 @@
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/expression/parser.hpp>
+#include <fetkit/spice/expression/program.hpp>
 #include <fetkit/spice/options.hpp>
-#include <fetkit/spice/parser.hpp>
-#include <fetkit/spice/program.hpp>
 
 namespace fetkit::inline FETKIT_ISA {
 

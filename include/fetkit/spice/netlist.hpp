@@ -17,7 +17,7 @@
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/spice/source.hpp>
+#include <fetkit/spice/text/source.hpp>
 #include <fetkit/spice/value.hpp>
 
 namespace fetkit::inline FETKIT_ISA {

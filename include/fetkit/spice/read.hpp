@@ -16,12 +16,12 @@
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/spice/flatten.hpp>
-#include <fetkit/spice/includes.hpp>
+#include <fetkit/spice/elaborate/flatten.hpp>
+#include <fetkit/spice/elaborate/pruning.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/options.hpp>
-#include <fetkit/spice/outline.hpp>
-#include <fetkit/spice/pruning.hpp>
+#include <fetkit/spice/text/includes.hpp>
+#include <fetkit/spice/text/outline.hpp>
 
 namespace fetkit::inline FETKIT_ISA {
 namespace detail::spice {

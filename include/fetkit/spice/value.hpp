@@ -42,7 +42,7 @@ struct Instruction {
 namespace detail {
 
 /// Compiled expressions: straight-line code from inputs to slots, with all constants folded.
-/// `run_program` in <fetkit/spice/program.hpp> runs it.
+/// `run_program` in <fetkit/spice/expression/program.hpp> runs it.
 struct Program {
     std::vector<spice::Instruction> instructions;  ///< Instruction i fills slot i, from earlier slots.
 

@@ -13,8 +13,8 @@
 #include <utility>
 
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/expression/operations.hpp>
 #include <fetkit/spice/netlist.hpp>
-#include <fetkit/spice/operations.hpp>
 
 namespace fetkit::inline FETKIT_ISA {
 namespace detail::spice {

@@ -15,8 +15,8 @@
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/expression/program.hpp>
 #include <fetkit/spice/netlist.hpp>
-#include <fetkit/spice/program.hpp>
 
 namespace fetkit::inline FETKIT_ISA {
 

@@ -2,11 +2,11 @@
 /// BSIM3v3 at DC, versions 3.2 and 3.3, by the BSIM Group of the University of California, Berkeley.
 /// Its members mean what those of Bsim4 do.
 
-#include <fetkit/devices/bsim/bsim3_prepare.hpp>
-#include <fetkit/devices/bsim/bsim3_table.hpp>
-#include <fetkit/devices/bsim/channel.hpp>
+#include <fetkit/devices/bsim/bsim3/prepare.hpp>
+#include <fetkit/devices/bsim/bsim3/table.hpp>
 #include <fetkit/devices/bsim/components.hpp>
-#include <fetkit/devices/bsim/junction.hpp>
+#include <fetkit/devices/bsim/effects/channel.hpp>
+#include <fetkit/devices/bsim/effects/junction.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/concepts.hpp>
 #include <fetkit/model/network.hpp>

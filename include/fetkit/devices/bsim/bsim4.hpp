@@ -7,10 +7,10 @@
 ///
 /// Parameters have the names and units of a SPICE card, with `type` 1 for N and -1 for P.
 
-#include <fetkit/devices/bsim/bsim4_check.hpp>
-#include <fetkit/devices/bsim/bsim4_intrinsic.hpp>
-#include <fetkit/devices/bsim/bsim4_prepare.hpp>
-#include <fetkit/devices/bsim/bsim4_table.hpp>
+#include <fetkit/devices/bsim/bsim4/check.hpp>
+#include <fetkit/devices/bsim/bsim4/intrinsic.hpp>
+#include <fetkit/devices/bsim/bsim4/prepare.hpp>
+#include <fetkit/devices/bsim/bsim4/table.hpp>
 #include <fetkit/devices/bsim/components.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/concepts.hpp>

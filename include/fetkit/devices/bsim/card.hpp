@@ -1,7 +1,7 @@
 #pragma once
 /// A card as one instance sees it: the effective size, and each parameter with its length, width and area terms added.
 
-#include <fetkit/devices/bsim/limits.hpp>
+#include <fetkit/devices/bsim/effects/limits.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/parameters.hpp>
 #include <fetkit/numeric/config.hpp>

@@ -2,7 +2,7 @@
 /// What is wrong or doubtful about a BSIM card once its size and temperature are known: the tests of both families.
 
 #include <fetkit/devices/bsim/card.hpp>
-#include <fetkit/devices/bsim/temperature.hpp>
+#include <fetkit/devices/bsim/effects/temperature.hpp>
 #include <fetkit/devices/bsim/values.hpp>
 #include <fetkit/model/concepts.hpp>
 #include <fetkit/model/error.hpp>

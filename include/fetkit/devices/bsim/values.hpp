@@ -3,7 +3,7 @@
 /// with every default applied. `prepare` takes them as an argument, so that they can be edited in between.
 
 #include <fetkit/devices/bsim/card.hpp>
-#include <fetkit/devices/bsim/electrostatics.hpp>
+#include <fetkit/devices/bsim/effects/electrostatics.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/dual.hpp>
 

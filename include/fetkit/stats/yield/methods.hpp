@@ -4,11 +4,11 @@
 
 #include <cmath>
 #include <fetkit/stats/yield/mixture.hpp>
+#include <fetkit/stats/yield/published/single_shift.hpp>
+#include <fetkit/stats/yield/published/yao.hpp>
 #include <fetkit/stats/yield/report.hpp>
-#include <fetkit/stats/yield/single_shift.hpp>
 #include <fetkit/stats/yield/subset.hpp>
 #include <fetkit/stats/yield/surrogate.hpp>
-#include <fetkit/stats/yield/yao.hpp>
 #include <string>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {

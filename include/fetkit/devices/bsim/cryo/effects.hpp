@@ -2,8 +2,8 @@
 /// What BSIM4 lacks in the cold: a barrier at the contacts, scattering by unscreened charges, and the kink. Voltages
 /// have N-type signs, and the drain is the higher end.
 
-#include <fetkit/devices/bsim/channel.hpp>
 #include <fetkit/devices/bsim/cryo/table.hpp>
+#include <fetkit/devices/bsim/effects/channel.hpp>
 #include <fetkit/model/parameters.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/dual.hpp>

@@ -1,7 +1,7 @@
 #pragma once
 /// The cryogenic model's parameters: BSIM4's own, then those that act only in the cold.
 
-#include <fetkit/devices/bsim/bsim4_table.hpp>
+#include <fetkit/devices/bsim/bsim4/table.hpp>
 #include <fetkit/devices/bsim/values.hpp>
 #include <fetkit/model/schema.hpp>
 #include <fetkit/numeric/config.hpp>

@@ -2,7 +2,7 @@
 /// Temperature laws that level off in the cold, and the fading of fitted adjustments towards the foundry's range.
 
 #include <fetkit/devices/bsim/cryo/table.hpp>
-#include <fetkit/devices/bsim/temperature.hpp>
+#include <fetkit/devices/bsim/effects/temperature.hpp>
 #include <fetkit/devices/bsim/values.hpp>
 #include <fetkit/model/parameters.hpp>
 #include <fetkit/numeric/config.hpp>

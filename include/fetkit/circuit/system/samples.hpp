@@ -1,0 +1,84 @@
+#pragma once
+/// One thread's current samples of a deck, one a lane: the values of its expressions and its prepared transistors.
+
+#include <fetkit/circuit/transistor.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/expression/program.hpp>
+#include <fetkit/spice/netlist.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA::detail {
+
+/// A netlist with a Transistor for each element that is one.
+struct BoundDeck {
+    Netlist netlist;
+    std::vector<Transistor> transistors{};  ///< By element.
+};
+
+class Samples {
+public:
+    /// Starts at the nominal point. `deck` must outlive this.
+    explicit Samples(const BoundDeck& deck)
+        : deck_(deck),
+          normals_(deck.netlist.variables.size(), 0.0),
+          slots_(deck.netlist.program.size()),
+          transistors_(deck.transistors.size()) {
+        load();
+    }
+
+    [[nodiscard]] const BoundDeck& deck() const { return deck_; }
+
+    /// One pack of standard normals for each variable of the deck. Write them, then call load().
+    [[nodiscard]] std::span<Pack> normals() { return normals_; }
+
+    void load() {
+        run_program<Pack>(deck_.netlist.program, normals_, slots_);
+        valid_ = true;
+        for (const auto& transistor : transistors_) {
+            if (transistor) valid_ = valid_ && transistor->prepare(slots_);
+        }
+    }
+
+    void load_nominal() {
+        std::fill(normals_.begin(), normals_.end(), Pack(0.0));
+        load();
+    }
+
+    /// The same sample in every lane; no normals mean the nominal one.
+    void load_one(std::span<const double> normals) {
+        if (normals.empty()) return load_nominal();
+        if (normals.size() != normals_.size()) {
+            throw InputError(std::to_string(normals.size()) + " normals were given for " +
+                                 std::to_string(normals_.size()) + " variables",
+                             "give one for each of Circuit::variables(), or none for the nominal circuit");
+        }
+        std::copy(normals.begin(), normals.end(), normals_.begin());
+        load();
+    }
+
+    /// The lanes whose device values all lie in their valid ranges.
+    [[nodiscard]] const PackMask& valid() const { return valid_; }
+    [[nodiscard]] Pack value(const Value& given) const { return value_of<Pack>(given, slots_); }
+
+    /// Only transistors asked for here are ever prepared; a new one is nominal until the next load().
+    [[nodiscard]] const TransistorLanes& transistor(std::size_t element) {
+        if (!transistors_[element]) transistors_[element] = deck_.transistors[element].make_lanes(shared_);
+        return *transistors_[element];
+    }
+
+private:
+    const BoundDeck& deck_;
+    std::vector<Pack> normals_;
+    std::vector<Pack> slots_;
+    std::vector<std::unique_ptr<TransistorLanes>> transistors_;
+    SharedDevices shared_;
+    PackMask valid_ = true;
+};
+
+}  // namespace fetkit::inline FETKIT_ISA::detail

@@ -1,0 +1,89 @@
+#pragma once
+
+// M lines, and the N lines of compiled models.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/elaborate/binning.hpp>
+#include <fetkit/spice/elements/element_line.hpp>
+
+namespace fetkit::inline FETKIT_ISA::detail::spice {
+
+inline constexpr std::string_view transistor_form = "Mname drain gate source body model w=... l=...";
+
+inline void set_parameter(Element& element, std::string_view name, Value value, Place place) {
+    std::erase_if(element.parameters, [&](const NamedValue& earlier) { return earlier.name == name; });
+    element.parameters.push_back({std::string(name), value, place});
+}
+
+inline void read_instance_parameters(ElementLine& line) {
+    constexpr std::size_t most = 1000;  // They are searched one by one.
+    if (line.rest.size() > most) line.fail_unexpected(line.rest[most], transistor_form);
+    bool in_initial_condition = false;  // `off` and `ic=a,b,c` only help a simulator to start.
+    for (const Field& field : line.rest) {
+        in_initial_condition = field.name.text == "ic" || (in_initial_condition && field.is_word());
+        if (in_initial_condition || (field.is_word() && field.value.text == "off")) continue;
+        if (field.is_word()) line.fail_unexpected(field, transistor_form);
+        if (line.take_multiplier(field)) continue;
+        set_parameter(line.element, field.name.text, line.evaluator(field.name.text).number(field.value),
+                      field.value.place);
+    }
+    for (const auto& [name, value] : line.reading.take_settings(line.element.name)) {
+        if (name == "m") {
+            line.element.multiplier =
+                line.scope.multiplier * require_positive_multiplier(line.reading, value, line.element.place);
+        } else {
+            set_parameter(line.element, name, {value}, line.element.place);
+        }
+    }
+}
+
+/// In sky130's wrappers `mult` only narrows the mismatch, and `m` only multiplies the current.
+inline void compare_m_with_mult(const ElementLine& line) {
+    Scope& scope = line.scope;
+    const auto declared = scope.definitions->parameters.find("mult");
+    if (scope.parent == nullptr || declared == scope.definitions->parameters.end()) return;
+    if (find_value(line.element.parameters, "mult") != nullptr) return;  // The model itself multiplies by it.
+    const double mult = line.evaluator("mult").parameter_of(scope, declared->second.name).nominal;
+    const double copies = line.element.multiplier;
+    if (std::abs(mult - copies) <= 1e-9 * copies) return;
+    const Scope& typed = scope.outermost_with("mult");
+    line.reading.warn(typed.place, "mult",
+                      quote(typed.name()) + " has m = " + format_number(copies) + " but mult = " + format_number(mult) +
+                          ": m multiplies the current, and mult only narrows the mismatch",
+                      "for devices in parallel give both the same value");
+}
+
+/// Whether the line has four nodes and then a MOSFET's model. Other M and N lines are left to `read_foreign`.
+[[nodiscard]] inline bool is_transistor_line(ElementLine& line) {
+    const std::size_t words = line.words();
+    for (std::size_t i = 0; i < words; ++i) {
+        const std::size_t at = (i + 4) % words;  // The usual place first: a node may have a model's name.
+        const std::optional<ModelSet> models = find_model(line.scope, line.rest[at].value.text);
+        if (!models) continue;
+        const std::string_view type = line.cards.type(*models->statements->front());
+        if (type != "nmos" && type != "pmos" && !type.starts_with("psp")) return false;
+        if (at >= 4) return at == 4;
+        if (words < 5) line.fail_incomplete(transistor_form);
+    }
+    if (words < 5) line.fail_incomplete(transistor_form);
+    fail_unknown_device(line.reading, line.scope, line.rest[4].value, true);
+}
+
+inline void read_transistor(ElementLine& line) {
+    line.element.kind = ElementKind::mosfet;
+    line.take_nodes(4, transistor_form);
+    const ModelSet models = find_model(line.scope, line.take().value.text).value();
+    read_instance_parameters(line);
+    Statement& model = BinChoice(line.reading, line.cards, models, line.element, line.scope).choose();
+    line.element.card = line.cards.card(*models.scope, model);
+    compare_m_with_mult(line);
+}
+
+}  // namespace fetkit::inline FETKIT_ISA::detail::spice
