@@ -5,6 +5,7 @@
 #include <fetkit/model/check.hpp>
 #include <fetkit/model/concepts.hpp>
 #include <fetkit/model/device.hpp>
+#include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/model/network.hpp>
 #include <fetkit/model/parameters.hpp>

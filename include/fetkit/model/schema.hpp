@@ -47,6 +47,7 @@ struct ParameterInfo {
     Range range{};
     ParameterKind kind = ParameterKind::value;
     ParameterScope scope = ParameterScope::card;
+    bool acts_at_dc = true;  ///< False if only charges or noise read it: its variation is then no variable at DC.
 };
 
 namespace detail {
