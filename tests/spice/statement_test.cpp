@@ -7,7 +7,8 @@ namespace fetkit::test::decks {
 TEST_CASE("syntax: a deck as people type it equals the clean one") {
     const std::string clean =
         "* amplifier\n.param supply=1.8 load=2e6\n.model n nmos level=54 vth0=0.4\nvdd vdd 0 {supply}\n"
-        "vin in 0 1.6 ac 1\ni1 vdd out 2e-5\nr1 out 0 {load}\nc1 out 0 1e-11\nm1 out in 0 0 n w=2e-6 l=1.5e-7\n.end\n";
+        "vin in 0 1.6 ac 1\ni1 vdd out 2e-5\nr1 out 0 {load}\nc1 out 0 1e-11\nm1 out in 0 0 n w=2e-6 l=1.5e-7 "
+        "off\n.end\n";
     const std::string typed =
         "\xEF\xBB\xBF"
         "amplifier\r\n\t.PARAM\r\n+ Supply = 1.8V ; the rail\r\n* between continuations\r\n\r\n+\r\n"

@@ -72,7 +72,9 @@ inline void freeze_unread_values(BoundDeck& deck) {
     };
     for (Element& element : deck.netlist.elements) {
         freeze(element.parameters);
+        for (Value& initial : element.initial_condition) initial.slot = -1;
         if (element.kind != ElementKind::capacitor && element.kind != ElementKind::inductor) continue;
+        element.value.slot = -1;
         for (TextPiece& piece : element.tail) {
             if (piece.value) piece.value->slot = -1;
         }

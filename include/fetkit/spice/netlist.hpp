@@ -62,7 +62,7 @@ struct SubcircuitInstance {
     Place place;
 };
 
-/// One `v(node)=value` of a `.nodeset`.
+/// One `v(node)=value` of a `.nodeset` or an `.ic`.
 struct NodeValue {
     std::size_t node = 0;
     Value value;
@@ -80,8 +80,8 @@ struct Directive {
 
 enum class ElementKind : std::uint8_t {
     resistor,        ///< R: `value` in ohms at the deck's temperature, never zero
-    capacitor,       ///< C: open at DC; `value` is not set
-    inductor,        ///< L: a short at DC; `value` is not set
+    capacitor,       ///< C: open at DC; `value` in farads at the deck's temperature, unless there is a `refusal`
+    inductor,        ///< L: a short at DC; `value` in henries, likewise
     voltage_source,  ///< V: nodes + and -; `value` is the DC voltage
     current_source,  ///< I: `value` flows from the first node through the source to the second
     vcvs,            ///< E: nodes +, -, control +, control -; `value` is the gain
@@ -92,16 +92,20 @@ enum class ElementKind : std::uint8_t {
 
 struct Element {
     ElementKind kind = ElementKind::unsupported;
-    char letter = ' ';               ///< The first letter of its line.
-    std::string name;                ///< With the instances that hold it: `x1.x2.m1`.
-    std::vector<std::size_t> nodes;  ///< Indices into `Netlist::nodes`.
-    Value value;
+    char letter = ' ';                    ///< The first letter of its line.
+    std::string name;                     ///< With the instances that hold it: `x1.x2.m1`.
+    std::vector<std::size_t> nodes;       ///< Indices into `Netlist::nodes`.
+    Value value;                          ///< Of one copy.
     std::vector<NamedValue> parameters;   ///< A transistor's instance parameters, each name once, without `m`.
     double multiplier = 1.0;              ///< Copies in parallel: its own `m` times those of the instances around it.
     std::optional<std::size_t> card;      ///< Index into `Netlist::cards`.
-    std::string refusal;                  ///< Why it is unsupported, or cannot be written back.
+    std::string refusal;                  ///< Why it is unsupported, has no value beyond DC, or cannot be written back.
     std::vector<detail::TextPiece> tail;  ///< The rest of its line for a simulator: a waveform, a capacitance, ...
     detail::Place place;
+    bool off = false;  ///< A transistor whose line says that it starts off.
+    /// `ic=`: a capacitor's voltage, an inductor's current, or a transistor's Vds, Vgs and Vbs as far as they are
+    /// given.
+    std::vector<Value> initial_condition{};
 };
 
 enum class VariableKind : std::uint8_t {
@@ -139,6 +143,8 @@ struct Netlist {
 
     std::vector<Diagnostic> warnings;
     detail::Sources sources;
+
+    std::vector<detail::NodeValue> initial_voltages{};  ///< `.ic`: each node once, with the last value given for it.
 
     /// The deck, then every file that it includes.
     [[nodiscard]] std::vector<std::filesystem::path> files() const { return sources.paths(); }

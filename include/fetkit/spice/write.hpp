@@ -108,6 +108,14 @@ private:
         return joined;
     }
 
+    [[nodiscard]] std::string stated_start(const Element& transistor) const {
+        std::string start = transistor.off ? " off" : "";
+        for (std::size_t i = 0; i < transistor.initial_condition.size(); ++i) {
+            start += (i == 0 ? " ic=" : ",") + number(transistor.initial_condition[i], transistor.place);
+        }
+        return start;
+    }
+
     void add_element(const Element& element) {
         const bool passive = element.kind == ElementKind::capacitor || element.kind == ElementKind::inductor;
         if ((passive || element.kind == ElementKind::unsupported) && element.tail.empty()) {
@@ -126,6 +134,7 @@ private:
         for (const NamedValue& parameter : element.parameters) {
             line += ' ' + parameter.name + '=' + number(parameter.value, parameter.place);
         }
+        if (element.kind == ElementKind::mosfet) line += stated_start(element);
         line += text(element.tail, element.place);
         // Copies of a voltage source are the same source, and ngspice multiplies no B, S, T or W either.
         if (element.multiplier != 1.0 &&

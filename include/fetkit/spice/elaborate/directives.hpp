@@ -85,19 +85,30 @@ public:
     }
 
     /// Once all nodes are known.
-    void finish_nodesets() {
-        for (const NamedValue& nodeset : nodesets_) {
-            if (reading_.has_node(nodeset.name)) {
-                netlist_.nodesets.push_back({reading_.node_index(nodeset.name, nodeset.place), nodeset.value});
-            } else {
-                reading_.warn(nodeset.place, "nodeset",
-                              "there is no node " + quote(nodeset.name) + "; it is passed over",
-                              "check its spelling; a node inside an instance is called x1.name");
-            }
+    void finish() {
+        netlist_.nodesets = at_nodes(nodesets_);
+        const std::vector<NodeValue> given = at_nodes(initial_voltages_);
+        std::vector<std::size_t> last(netlist_.nodes.size());
+        for (std::size_t i = 0; i < given.size(); ++i) last[given[i].node] = i;
+        for (std::size_t i = 0; i < given.size(); ++i) {
+            if (last[given[i].node] == i) netlist_.initial_voltages.push_back(given[i]);
         }
     }
 
 private:
+    std::vector<NodeValue> at_nodes(const std::vector<NamedValue>& by_name) {
+        std::vector<NodeValue> values;
+        for (const NamedValue& given : by_name) {
+            if (reading_.has_node(given.name)) {
+                values.push_back({reading_.node_index(given.name, given.place), given.value});
+            } else {
+                reading_.warn(given.place, "node", "there is no node " + quote(given.name) + "; it is passed over",
+                              "check its spelling; a node inside an instance is called x1.name");
+            }
+        }
+        return values;
+    }
+
     Evaluator evaluator(Scope& scope, std::string_view parameter) {
         return {reading_, {&scope, scope.prefix, parameter, kind_of(scope)}};
     }
@@ -184,7 +195,7 @@ private:
             }
             const std::string node = reading_.flat_node(scope, trim(name.substr(open + 1, name.size() - open - 2)));
             const Value value = evaluator(scope, name).number(field.value);
-            if (keyword == ".nodeset") nodesets_.push_back({node, value, field.place()});
+            (keyword == ".ic" ? initial_voltages_ : nodesets_).push_back({node, value, field.place()});
             kept.add(" v(" + node + ")=");
             kept.add(value);
         }
@@ -241,6 +252,7 @@ private:
     Reading& reading_;
     Netlist& netlist_;
     std::vector<NamedValue> nodesets_;
+    std::vector<NamedValue> initial_voltages_;
     std::optional<double> temp_;  ///< [K]
     std::optional<double> option_temp_;
     bool scale_given_ = false;

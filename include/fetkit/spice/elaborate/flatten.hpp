@@ -47,7 +47,7 @@ public:
         if (first_line != nullptr) read_first_line(*first_line);
         check_least_size();
         read_scope(top_);
-        directives_.finish_nodesets();
+        directives_.finish();
         check_settings_were_used();
         cards_.fill();
     }

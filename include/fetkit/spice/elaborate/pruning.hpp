@@ -25,11 +25,13 @@ void for_each_value(Netlist& netlist, Visit visit) {
         visit(element.value);
         for (NamedValue& parameter : element.parameters) visit(parameter.value);
         visit_text(element.tail);
+        for (Value& value : element.initial_condition) visit(value);
     }
     for (Card& card : netlist.cards) {
         for (NamedValue& parameter : card.parameters) visit(parameter.value);
     }
     for (NodeValue& nodeset : netlist.nodesets) visit(nodeset.value);
+    for (NodeValue& initial : netlist.initial_voltages) visit(initial.value);
     for (Directive& directive : netlist.directives) visit_text(directive.text);
 }
 

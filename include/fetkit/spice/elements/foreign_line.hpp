@@ -1,7 +1,7 @@
 #pragma once
 
 // Elements whose values play no part in a DC solution here: C and L, and all the unsupported ones. They are resolved
-// only so that they can be written back, and a fault in one stops nothing but that.
+// so that they can be written back, and a fault in one stops only that and the analyses that need its value.
 
 #include <algorithm>
 #include <array>
@@ -9,10 +9,13 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/elaborate/kept_text.hpp>
 #include <fetkit/spice/elements/element_line.hpp>
+#include <fetkit/spice/elements/reactive_value.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
@@ -58,7 +61,8 @@ inline void take_nodes_up_to_model(ElementLine& line) {
     line.take_nodes(count, {});
 }
 
-inline void resolve_foreign(ElementLine& line, const ForeignKind& kind) {
+/// Keeps the rest of the line as text, and returns its numbers.
+inline std::vector<NamedValue> resolve_foreign(ElementLine& line, const ForeignKind& kind) {
     if (kind.nodes_end_at_model) take_nodes_up_to_model(line);
     if (line.rest.empty() || line.words() < kind.references) line.fail_incomplete("its nodes, then its value");
     KeptText tail(line.reading, line.element.place);
@@ -66,6 +70,7 @@ inline void resolve_foreign(ElementLine& line, const ForeignKind& kind) {
         const std::string_view name = line.take().value.text;
         tail.add(' ' + simulator_name(name.front(), line.scope.prefix + std::string(name)));
     }
+    std::vector<NamedValue> numbers;
     for (const Field& field : line.rest) {
         if (line.take_multiplier(field)) continue;
         tail.add(field.is_word() ? " " : ' ' + std::string(field.name.text) + '=');
@@ -73,7 +78,7 @@ inline void resolve_foreign(ElementLine& line, const ForeignKind& kind) {
         const std::optional<ModelSet> model =
             word.empty() || line.element.card ? std::nullopt : find_model(line.scope, word);
         if (model && !model->binned) {
-            line.element.card = line.cards.card(*model->scope, *model->statements->front());
+            line.element.card = line.cards.filled_card(*model->scope, *model->statements->front());
             tail.add(line.reading.netlist.cards[*line.element.card].flat_name);
         } else if (word == "on" || word == "off" || word == "thermal") {
             tail.add(word);
@@ -81,9 +86,11 @@ inline void resolve_foreign(ElementLine& line, const ForeignKind& kind) {
             Evaluator evaluator = line.evaluator(field.is_word() ? "value" : field.name.text);
             const Value value = evaluator.evaluate(field.value);
             tail.add(line.reading.is_behavioural(value) ? value : evaluator.require_number(value, field.value));
+            numbers.push_back({std::string(field.name.text), value, field.place()});
         }
     }
     line.element.tail = tail.take();
+    return numbers;
 }
 
 inline void read_foreign(ElementLine& line) {
@@ -104,7 +111,8 @@ inline void read_foreign(ElementLine& line) {
     }
     if (!kind->can_be_written) return;
     try {
-        resolve_foreign(line, *kind);
+        std::vector<NamedValue> numbers = resolve_foreign(line, *kind);
+        if (passive) ReactiveValue(line, std::move(numbers)).read();
     } catch (const InputError& error) {
         line.reading.count_fault(error);
         const Diagnostic& fault = error.diagnostic();

@@ -1,30 +1,22 @@
 #pragma once
 
-// R lines, as ngspice reads them:
-//
-//     R = scale * (value, or rsh (l - 2 short) / (w - 2 narrow), or the model's r) * (1 + tc1 dT + tc2 dT^2)
-//
-// where dT is the temperature above the model's tnom, and the line's coefficients replace the model's.
+// R lines, as ngspice reads them. The resistance at tnom is the line's value, or rsh (l - 2 short) / (w - 2 narrow), or
+// the model's r.
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
-#include <fetkit/model/bias.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/elaborate/kept_text.hpp>
 #include <fetkit/spice/elements/element_line.hpp>
+#include <fetkit/spice/elements/passive_values.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
 class ResistorReader {
 public:
-    explicit ResistorReader(ElementLine& line) : line_(line), netlist_(line.reading.netlist) {}
+    explicit ResistorReader(ElementLine& line) : line_(line), netlist_(line.reading.netlist), values_{line.reading} {}
 
     void read() {
         Element& element = line_.element;
@@ -32,8 +24,7 @@ public:
         line_.take_nodes(2, form);
         read_fields();
         check_model();
-        const Value resistance = compute(Op::multiply, compute(Op::multiply, base(), temperature_factor()),
-                                         given({"scale"}).value_or(Value{1.0}));
+        const Value resistance = values_.adjusted(base());
         if (element.kind == ElementKind::unsupported) return;
         KeptText tail(line_.reading, element.place);
         if (line_.reading.is_behavioural(resistance)) {
@@ -46,7 +37,7 @@ public:
             if (element.value == Value{0.0}) element.value = {shorted};
         }
         for (const char* const name : {"ac", "noisy"}) {
-            if (const std::optional<Value> value = given({name})) {
+            if (const std::optional<Value> value = values_.given({name})) {
                 tail.add(' ' + std::string(name) + '=');
                 tail.add(*value);
             }
@@ -55,22 +46,8 @@ public:
     }
 
 private:
-    using Names = std::initializer_list<std::string_view>;
+    using Names = PassiveValues::Names;
     static constexpr std::string_view form = "Rname node node value, or Rname node node model l=... w=...";
-
-    static std::optional<Value> last_of(const std::vector<NamedValue>& values, Names names) {
-        for (auto value = values.rbegin(); value != values.rend(); ++value) {
-            if (is_one_of(value->name, names)) return value->value;
-        }
-        return std::nullopt;
-    }
-
-    [[nodiscard]] std::optional<Value> given(Names names) const { return last_of(given_, names); }
-    [[nodiscard]] std::optional<Value> modelled(Names names) const {
-        return card_ ? last_of(netlist_.cards[*card_].parameters, names) : std::nullopt;
-    }
-
-    Value compute(Op op, Value a, Value b) { return emit(netlist_.program, op, a, b); }
 
     void read_fields() {
         std::string_view previous;
@@ -79,13 +56,15 @@ private:
             if (field.is_word() && previous == "tc") {
                 name = "tc2";
             } else if (field.is_word()) {
-                const std::optional<ModelSet> model = card_ ? std::nullopt : find_model(line_.scope, field.value.text);
+                const std::optional<ModelSet> model =
+                    values_.card ? std::nullopt : find_model(line_.scope, field.value.text);
                 if (model && !model->binned) {
-                    card_ = line_.cards.filled_card(*model->scope, *model->statements->front());
+                    values_.card = line_.cards.filled_card(*model->scope, *model->statements->front());
                     continue;
                 }
-                if (given_.empty()) name = "r";
-                if (!given_.empty() && !card_ && starts_name(field.value.text.front()) && field.value.text.size() > 3) {
+                if (values_.on_line.empty()) name = "r";
+                if (!values_.on_line.empty() && !values_.card && starts_name(field.value.text.front()) &&
+                    field.value.text.size() > 3) {
                     fail_unknown_device(line_.reading, line_.scope, field.value, true);
                 }
             }
@@ -95,13 +74,13 @@ private:
                                   "noise", "noisy", "bv_max"})) {
                 line_.fail_unexpected(field, form);
             }
-            given_.push_back({std::string(name), line_.evaluator(name).evaluate(field.value), field.place()});
+            values_.on_line.push_back({std::string(name), line_.evaluator(name).evaluate(field.value), field.place()});
         }
     }
 
     void check_model() {
-        if (!card_) return;
-        const Card& card = netlist_.cards[*card_];
+        if (!values_.card) return;
+        const Card& card = netlist_.cards[*values_.card];
         if (card.type != "r" && card.type != "res") {
             line_.reading.fail(
                 line_.element.place,
@@ -124,11 +103,9 @@ private:
 
     /// A length less an etch on both sides [m].
     Value etched(Names on_line, Names in_model, Names etch) {
-        constexpr double default_size = 10e-6;  // [m]
-        const std::optional<Value> typed = given(on_line);
-        const Value drawn =
-            typed ? compute(Op::multiply, *typed, {netlist_.scale}) : modelled(in_model).value_or(Value{default_size});
-        const Value size = compute(Op::subtract, drawn, compute(Op::multiply, {2.0}, modelled(etch).value_or(Value{})));
+        const Value drawn = values_.drawn(on_line, in_model);
+        const Value size = values_.compute(
+            Op::subtract, drawn, values_.compute(Op::multiply, {2.0}, values_.modelled(etch).value_or(Value{})));
         if (size.nominal > 0.0) return size;
         line_.reading.fail(line_.element.place,
                            quote(line_.element.name) + " has an effective " + std::string(*on_line.begin()) + " of " +
@@ -137,34 +114,20 @@ private:
     }
 
     Value base() {
-        if (const std::optional<Value> value = given({"r", "resistance"})) return *value;
-        const Value sheet = modelled({"rsh"}).value_or(Value{});
+        if (const std::optional<Value> value = values_.given({"r", "resistance"})) return *value;
+        const Value sheet = values_.modelled({"rsh"}).value_or(Value{});
         if (sheet.nominal > 0.0) {
             const Value length = etched({"l"}, {"l"}, {"short", "dlr"});
-            return compute(Op::multiply, sheet,
-                           compute(Op::divide, length, etched({"w"}, {"defw", "w"}, {"narrow", "dw"})));
+            return values_.compute(Op::multiply, sheet,
+                                   values_.compute(Op::divide, length, etched({"w"}, {"defw", "w"}, {"narrow", "dw"})));
         }
-        if (const std::optional<Value> value = modelled({"r", "res"})) return *value;
+        if (const std::optional<Value> value = values_.modelled({"r", "res"})) return *value;
         line_.fail_incomplete(form);
-    }
-
-    Value temperature_factor() {
-        const Value linear = given({"tc", "tc1"}).value_or(modelled({"tc1", "tc1r"}).value_or(Value{}));
-        const Value quadratic = given({"tc2"}).value_or(modelled({"tc2", "tc2r"}).value_or(Value{}));
-        if (linear == Value{0.0} && quadratic == Value{0.0}) return {1.0};
-        netlist_.depends_on_temperature = true;
-        const Value ambient =
-            compute(Op::add, {netlist_.temperature - zero_celsius}, given({"dtemp"}).value_or(Value{}));
-        const Value reference = modelled({"tnom"}).value_or(Value{netlist_.nominal_temperature - zero_celsius});
-        const Value rise = compute(Op::subtract, given({"temp"}).value_or(ambient), reference);
-        const Value slope = compute(Op::add, linear, compute(Op::multiply, quadratic, rise));
-        return compute(Op::add, {1.0}, compute(Op::multiply, slope, rise));
     }
 
     ElementLine& line_;
     Netlist& netlist_;
-    std::vector<NamedValue> given_;
-    std::optional<std::size_t> card_;
+    PassiveValues values_;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::spice

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/elaborate/binning.hpp>
@@ -22,18 +23,44 @@ inline void set_parameter(Element& element, std::string_view name, Value value, 
     element.parameters.push_back({std::string(name), value, place});
 }
 
+/// `ic=vds,vgs,vbs`. A DC solution can do without it, so a fault in it only gets a warning.
+inline void read_initial_condition(ElementLine& line, const std::vector<Token>& voltages) {
+    try {
+        if (voltages.size() > 3) line.fail_unexpected({{}, voltages[3]}, "ic=vds,vgs,vbs");
+        for (const Token& voltage : voltages) {
+            line.element.initial_condition.push_back(line.evaluator("ic").number(voltage));
+        }
+    } catch (const InputError& error) {
+        line.reading.count_fault(error);
+        line.element.initial_condition.clear();
+        line.reading.warn(voltages.front().place, "ic",
+                          "the ic of " + quote(line.element.name) + " is passed over: " + error.diagnostic().cause,
+                          "write ic=vds,vgs,vbs");
+    }
+}
+
 inline void read_instance_parameters(ElementLine& line) {
     constexpr std::size_t most = 1000;  // They are searched one by one.
     if (line.rest.size() > most) line.fail_unexpected(line.rest[most], transistor_form);
-    bool in_initial_condition = false;  // `off` and `ic=a,b,c` only help a simulator to start.
+    std::vector<Token> initial_voltages;
+    bool in_initial_condition = false;
     for (const Field& field : line.rest) {
+        if (field.is_word() && field.value.text == "off") {
+            line.element.off = true;
+            continue;
+        }
+        if (field.name.text == "ic") initial_voltages.clear();
         in_initial_condition = field.name.text == "ic" || (in_initial_condition && field.is_word());
-        if (in_initial_condition || (field.is_word() && field.value.text == "off")) continue;
+        if (in_initial_condition) {
+            initial_voltages.push_back(field.value);
+            continue;
+        }
         if (field.is_word()) line.fail_unexpected(field, transistor_form);
         if (line.take_multiplier(field)) continue;
         set_parameter(line.element, field.name.text, line.evaluator(field.name.text).number(field.value),
                       field.value.place);
     }
+    read_initial_condition(line, initial_voltages);
     for (const auto& [name, value] : line.reading.take_settings(line.element.name)) {
         if (name == "m") {
             line.element.multiplier =
