@@ -12,8 +12,9 @@ namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
 template <Real P>
 struct BodyBias {
-    P phi;     ///< [V]
-    P lowest;  ///< The threshold would fall again beyond this reverse bias [V].
+    P phi;                      ///< [V]
+    P lowest;                   ///< The threshold would fall again beyond this reverse bias [V].
+    bool exact_forward = true;  ///< Whether BSIM3 takes a forward bias as it is; version 3.0 rounds that too.
 };
 
 template <Real P, class Schema>
@@ -50,7 +51,7 @@ template <Family family, Real P, Holds<P> T>
         vbseff = highest - smooth_ramp((highest - rounding) - vbseff, 4.0 * rounding * highest);
         root_potential = sqrt(c.phi - vbseff);
     } else {
-        vbseff = max(vbseff, bias);
+        if (c.exact_forward) vbseff = max(vbseff, bias);
         // In forward bias the root is continued by a hyperbola that never reaches zero.
         root_potential = sqrt(c.phi - min(vbseff, 0.0));
         if (const auto forward = primal(vbseff) > 0.0; any(forward)) {

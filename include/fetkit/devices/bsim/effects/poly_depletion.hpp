@@ -17,6 +17,7 @@ struct PolyGate {
     P scale;          ///< q epsilon_si ngate / cox^2 [V]; zero for a metal gate.
     P inverse_scale;  ///< [1/V]
     bool active;
+    double rounding = 0.05;  ///< Of the corner where the gate inverts [V].
 };
 
 template <Family family, Real P>
@@ -34,10 +35,9 @@ template <Real P, Holds<P> T>
 [[nodiscard]] T depleted_gate_voltage(const PolyGate<P>& c, const T& vgs) {
     if (!c.active) return vgs;
     return along<P>(vgs, [&](const auto& v) {
-        constexpr double gap = 1.12;       // [V]
-        constexpr double rounding = 0.05;  // [V]
+        constexpr double gap = 1.12;  // [V]
         const auto drop = 0.5 * c.scale * square(sqrt(1.0 + 2.0 * c.inverse_scale * max(v - c.onset, 0.0)) - 1.0);
-        return v - (gap - smooth_ramp((gap - rounding) - drop, 4.0 * rounding * gap));
+        return v - (gap - smooth_ramp((gap - c.rounding) - drop, 4.0 * c.rounding * gap));
     });
 }
 

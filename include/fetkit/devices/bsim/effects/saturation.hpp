@@ -19,6 +19,7 @@ struct Saturation {
     P a1, a2;     ///< The carriers reach the share a2 + a1 vgsteff of vsat.
     P shortfall;  ///< 1 / a2 - 1
     bool has_a1;
+    double rounding = 1e-4;  ///< Of the corners where that share meets 0 and 1.
 };
 
 template <Real P, class Schema>
@@ -41,10 +42,10 @@ template <Real P, Holds<P> T>
 [[nodiscard]] T velocity_shortfall(const Saturation<P>& c, const T& vgsteff) {
     if (!c.has_a1) return c.shortfall;
     return along<P>(vgsteff, [&](const auto& v) {
-        constexpr double rounding = 1e-4;
         const Mask<P> rising = primal(c.a1) > 0.0;
         const P room = select(rising, 1.0 - c.a2, c.a2);
-        const auto room_left = smooth_ramp((room - rounding) - select(rising, c.a1, -c.a1) * v, 4.0 * rounding * room);
+        const auto room_left =
+            smooth_ramp((room - c.rounding) - select(rising, c.a1, -c.a1) * v, 4.0 * c.rounding * room);
         return 1.0 / select(rising, 1.0 - room_left, room_left) - 1.0;
     });
 }

@@ -53,6 +53,7 @@ struct Threshold {
     /// The swing factor's capacitance ratios: traps, depletion layer (times phi^0.5), source and drain.
     P swing_base, swing_depletion, cdsc, cdscb, cdscd;
     bool has_swing_coupling;
+    double least_lowering = 1e-4;  ///< The knee below which eta0 + etab vbseff is kept positive.
 };
 
 /// The parts of the threshold that the bulk charge and the flat band also read.
@@ -129,7 +130,7 @@ template <Family family, Real P, Holds<P> T>
         vth -= c.short_channel.depth * shared;
     }
     if (c.narrow_channel.active) vth -= c.narrow_channel.depth * coupling_at<family>(c.narrow_channel, body);
-    const Local barrier_lowering = kept_above(c.eta0 + c.etab * body.vbseff, 1e-4) * c.drain_coupling;
+    const Local barrier_lowering = kept_above(c.eta0 + c.etab * body.vbseff, c.least_lowering) * c.drain_coupling;
     const T total_swing = c.has_swing_coupling ? body.spread(swing + (c.cdsc + c.cdscb * body.vbseff) * shared) +
                                                      body.spread(c.cdscd * shared) * vds
                                                : body.spread(swing);
