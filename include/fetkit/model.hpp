@@ -10,3 +10,4 @@
 #include <fetkit/model/network.hpp>
 #include <fetkit/model/parameters.hpp>
 #include <fetkit/model/schema.hpp>
+#include <fetkit/model/small_signal.hpp>
