@@ -1,6 +1,6 @@
 // The yield methods, compiled once for the program, the tests and the benchmarks.
 
-#include <fetkit/stats/yield.hpp>
+#include <fetkit/stats/yield/kernels.hpp>
 
 template fetkit::YieldResult fetkit::detail::rare::run_estimate<>(const Evaluator&, const YieldOptions&);
 template fetkit::MarginResult fetkit::detail::rare::run_margin_search<>(const Evaluator&, const YieldOptions&, double);

@@ -4,50 +4,51 @@
 /// No method that treats the evaluator as a black box can prove that it missed no failure region. The default searches
 /// for all of them and reports those it found.
 
-#include <fetkit/model/error.hpp>
 #include <fetkit/stats/evaluator.hpp>
-#include <fetkit/stats/yield/margin_search.hpp>
-#include <fetkit/stats/yield/methods.hpp>
+#include <fetkit/stats/yield/entry_points.hpp>
 #include <fetkit/stats/yield_result.hpp>
 
-namespace fetkit::inline FETKIT_ISA {
-namespace detail::rare {
-
-// These are templates only so that a program can compile the methods once, in examples/kernels/yield.cpp.
-template <class = void>
-YieldResult run_estimate(const Evaluator& evaluator, const YieldOptions& options) {
-    return estimate_below(evaluator, options, 0.0);
-}
-
-template <class = void>
-MarginResult run_margin_search(const Evaluator& evaluator, const YieldOptions& options, double sigma) {
-    return MarginSearch(evaluator, options, sigma).solve();
-}
-
-#ifdef FETKIT_EXTERN_KERNELS
-extern template YieldResult run_estimate<>(const Evaluator&, const YieldOptions&);
-extern template MarginResult run_margin_search<>(const Evaluator&, const YieldOptions&, double);
+#ifndef FETKIT_COMPILED
+#include <fetkit/stats/yield/kernels.hpp>
 #endif
 
-}  // namespace detail::rare
+namespace fetkit::inline FETKIT_ISA {
 
 /// The probability that a sample fails. Read `status` before `pf`. Throws InputError on bad options, and passes on
 /// whatever the evaluator throws.
-[[nodiscard]] inline YieldResult estimate_yield(const Evaluator& evaluator, const YieldOptions& options = {}) {
+[[nodiscard]] inline YieldResult estimate_yield(const Evaluator& evaluator, const YieldOptions& options) {
     detail::rare::check_input(evaluator, options);
     return detail::rare::run_estimate(evaluator, options);
+}
+
+/// The same with the default options. A header-only program then compiles only the methods that `automatic` uses.
+[[nodiscard]] inline YieldResult estimate_yield(const Evaluator& evaluator) {
+#if defined(FETKIT_COMPILED) || defined(FETKIT_EXTERN_KERNELS)
+    return estimate_yield(evaluator, {});
+#else
+    detail::rare::check_input(evaluator, {});
+    return detail::rare::estimate_below(evaluator, {}, detail::rare::run_automatically, 0.0);
+#endif
 }
 
 /// The level that the lowest margin falls below with probability Q(sigma). It takes a few failure-rate estimates,
 /// which share the budget and each report their own progress.
 [[nodiscard]] inline MarginResult margin_at_sigma(const Evaluator& evaluator, double sigma,
-                                                  const YieldOptions& options = {}) {
+                                                  const YieldOptions& options) {
     detail::rare::check_input(evaluator, options);
-    if (!(std::abs(sigma) <= 12.0)) {
-        throw InputError("the sigma level is " + format_number(sigma) + ", but it must lie between -12 and 12",
-                         "give a one-sided level, for example 5 for a failure rate of 2.9e-7");
-    }
+    detail::rare::check_sigma(sigma);
     return detail::rare::run_margin_search(evaluator, options, sigma);
+}
+
+/// The same with the default options, and likewise with less to compile.
+[[nodiscard]] inline MarginResult margin_at_sigma(const Evaluator& evaluator, double sigma) {
+#if defined(FETKIT_COMPILED) || defined(FETKIT_EXTERN_KERNELS)
+    return margin_at_sigma(evaluator, sigma, {});
+#else
+    detail::rare::check_input(evaluator, {});
+    detail::rare::check_sigma(sigma);
+    return detail::rare::MarginSearch(evaluator, {}, detail::rare::run_automatically, sigma).solve();
+#endif
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

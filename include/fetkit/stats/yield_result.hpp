@@ -40,6 +40,7 @@ enum class YieldStatus {
     unreliable,        ///< The diagnostics fail, so the interval may be too narrow; `warnings` says why.
     cancelled,         ///< The progress callback asked to stop.
     running,           ///< Seen only by the progress callback.
+    bounded,           ///< It passes by far: `pf` is NaN, and below `ci_high` on the terms of `bound_basis`.
 };
 
 /// The methods' names on the command line, in the order of the enumeration.
@@ -51,8 +52,8 @@ inline constexpr std::array<std::string_view, 9> yield_method_names{"auto", "mc"
 }
 
 [[nodiscard]] constexpr std::string_view to_string(YieldStatus status) {
-    constexpr std::array<std::string_view, 7> names{"not_run",    "converged", "budget_spent", "no_failure_found",
-                                                    "unreliable", "cancelled", "running"};
+    constexpr std::array<std::string_view, 8> names{"not_run",    "converged", "budget_spent", "no_failure_found",
+                                                    "unreliable", "cancelled", "running",      "bounded"};
     return names[static_cast<std::size_t>(status)];
 }
 
@@ -110,6 +111,8 @@ struct YieldResult {
     std::vector<double> importance;      ///< For each variable, its share in the shift to failure; sums to 1.
     std::vector<YieldStep> history;      ///< A few hundred steps at most.
     std::vector<Diagnostic> warnings;
+    bool nominal_fails = false;  ///< A margin is negative or NaN with no variation at all. `pf` holds all the same.
+    std::string bound_basis{};   ///< If the status is `bounded`: the evidence for `ci_high`, and what it assumes.
 
     /// Probability that none of `cells` independent copies fails. Use `ci_high` and `ci_low` as `rate` for its
     /// interval.

@@ -6,15 +6,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fetkit/stats/yield/methods.hpp>
+#include <fetkit/stats/yield/estimate.hpp>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
 class MarginSearch {
 public:
-    MarginSearch(const Evaluator& evaluator, const YieldOptions& options, double sigma)
-        : evaluator_(&evaluator), run_(evaluator, options), sigma_(sigma) {}
+    MarginSearch(const Evaluator& evaluator, const YieldOptions& options, Method method, double sigma)
+        : evaluator_(&evaluator), method_(method), run_(evaluator, options), sigma_(sigma) {}
 
     [[nodiscard]] MarginResult solve() {
         MarginResult answer;
@@ -90,7 +90,7 @@ private:
             YieldOptions options = run_.options;
             options.budget = static_cast<std::size_t>(run_.remaining());
             options.seed += 0x9E3779B97F4A7C15U * static_cast<std::uint64_t>(step + 1);
-            const YieldResult& rate = answer.yield = estimate_below(*evaluator_, options, level);
+            const YieldResult& rate = answer.yield = estimate_below(*evaluator_, options, method_, level);
             run_.charge(static_cast<Index>(rate.calls), static_cast<Index>(rate.unconverged));
             if (rate.status == YieldStatus::cancelled || rate.status == YieldStatus::budget_spent) return rate.status;
             // NOLINTNEXTLINE(bugprone-narrowing-conversions): clang-tidy 14 misreads an infinite constant.
@@ -111,6 +111,7 @@ private:
     }
 
     const Evaluator* evaluator_;
+    Method method_;
     Run run_;  // the first sample, and the budget of the whole search
     double sigma_;
     double spread_ = 0.0;
