@@ -19,8 +19,14 @@ fetkit::Vary vary(const Arguments& arguments) {
 
 fetkit::CellNodes cell(const Arguments& arguments) {
     fetkit::CellNodes nodes;
-    const std::array<std::pair<std::string, std::string*>, 5> roles{
-        {{"q", &nodes.q}, {"qb", &nodes.qb}, {"bl", &nodes.bl}, {"blb", &nodes.blb}, {"wl", &nodes.wl}}};
+    const std::array<std::pair<std::string, std::string*>, 7> roles{{{"q", &nodes.q},
+                                                                     {"qb", &nodes.qb},
+                                                                     {"bl", &nodes.bl},
+                                                                     {"blb", &nodes.blb},
+                                                                     {"wl", &nodes.wl},
+                                                                     {"rbl", &nodes.rbl},
+                                                                     {"rwl", &nodes.rwl}}};
+    constexpr std::size_t without_read_port = 5;
     const std::vector<std::string> items = arguments.list("--cell");
     for (std::size_t i = 0; i < items.size(); ++i) {
         const std::size_t equals = items[i].find('=');
@@ -28,9 +34,11 @@ fetkit::CellNodes cell(const Arguments& arguments) {
         const std::string role = plain_word(items[i].substr(0, equals));
         const auto* const named =
             std::find_if(roles.begin(), roles.end(), [&](const auto& r) { return r.first == role; });
-        if (in_order ? items.size() != roles.size() : named == roles.end()) {
-            throw fetkit::InputError("--cell: '" + items[i] + "' does not name a node of the cell",
-                                     "give five nodes in the order q,qb,bl,blb,wl, or some as q=n1,qb=n2");
+        if (in_order ? items.size() != without_read_port && items.size() != roles.size() : named == roles.end()) {
+            throw fetkit::InputError(
+                "--cell: '" + items[i] + "' does not name a node of the cell",
+                "give five nodes in the order q,qb,bl,blb,wl, or some as q=n1,qb=n2; a read port as "
+                "rbl=n3,rwl=n4");
         }
         *(in_order ? roles[i].second : named->second) = in_order ? items[i] : items[i].substr(equals + 1);
     }
@@ -86,12 +94,12 @@ std::vector<Flag> deck_flags(bool deck_required, const std::vector<Flag>& more) 
 }
 
 std::vector<Flag> circuit_flags(bool deck_required, const std::vector<Flag>& more) {
-    std::vector<Flag> all =
-        deck_flags(deck_required,
-                   {{"--cell", "Q,QB,BL,BLB,WL", "The deck's names for the SRAM cell's nodes; or some, as q=n1,qb=n2"},
-                    {"--vary", "KIND", "Keep only the deck's global or local variation"},
-                    {"--avt", "N[,P]", "Add threshold mismatch of this over sqrt(W L), in V um: 2.5m"},
-                    {"--abeta", "N[,P]", "Add relative gain mismatch of this over sqrt(W L), in um: 0.01"}});
+    std::vector<Flag> all = deck_flags(
+        deck_required,
+        {{"--cell", "Q,QB,BL,BLB,WL", "The SRAM cell's nodes; or some, as q=n1,qb=n2. A read port: rbl=n3,rwl=n4"},
+         {"--vary", "KIND", "Keep only the deck's global or local variation"},
+         {"--avt", "N[,P]", "Add threshold mismatch of this over sqrt(W L), in V um: 2.5m"},
+         {"--abeta", "N[,P]", "Add relative gain mismatch of this over sqrt(W L), in um: 0.01"}});
     all.insert(all.end(), more.begin(), more.end());
     return all;
 }

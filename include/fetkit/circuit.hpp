@@ -7,5 +7,6 @@
 #include <fetkit/circuit/isolated_device.hpp>
 #include <fetkit/circuit/measures.hpp>
 #include <fetkit/circuit/models.hpp>
+#include <fetkit/circuit/sram/conditions.hpp>
 #include <fetkit/circuit/transfer_curves.hpp>
 #include <fetkit/circuit/transistor.hpp>

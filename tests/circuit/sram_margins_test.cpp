@@ -14,7 +14,7 @@ Circuit with_shifts(Netlist netlist, double supply, const std::vector<double>& f
     std::size_t next = 0;
     for (std::size_t i = 0; i < netlist.elements.size(); ++i) {
         Element& element = netlist.elements[i];
-        if (element.name == "vdd") element.value = {supply};
+        if (element.kind == ElementKind::voltage_source) element.value = {supply};
         if (element.kind != ElementKind::mosfet) continue;
         add_to_parameter(
             netlist, i, "delvto",

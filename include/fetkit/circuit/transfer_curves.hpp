@@ -11,14 +11,16 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
-/// The word line and the bit lines, as fractions of the supply. The default is a read.
+/// The word line and the bit lines, each from 0 at its low level to 1 at its high one; see cell_levels(). The default
+/// is a read. With a read port, `wl` is that port's word line unless a bit line is lowered.
 struct CellLines {
     double wl = 1.0;
     double bl = 1.0;
     double blb = 1.0;
 };
 
-/// Each half's output [V] against its input, which runs from 0 to the supply. NaN where it did not converge.
+/// Each half's output [V] against its input, which runs from the cell's ground to its supply. NaN where it did not
+/// converge.
 struct TransferCurves {
     std::vector<double> input;
     std::vector<double> q;   ///< The input stands for QB.
@@ -36,8 +38,9 @@ struct TransferCurves {
     cell.bias({lines.wl, lines.bl, lines.blb});
     TransferCurves curves;
     for (std::size_t first = 0; first < points; first += Pack::size) {
-        const Pack input = cell.supply() *
-                           Pack::generate([&](std::size_t k) { return static_cast<double>(first + k) / (points - 1); });
+        const Pack input = cell.ground() + cell.swing() * Pack::generate([&](std::size_t k) {
+                                               return static_cast<double>(first + k) / (points - 1);
+                                           });
         cell.set_inputs(input, input);
         cell.inputs().start_at(0.5);
         const PackMask solved = cell.inputs().solve() && samples.valid();

@@ -14,6 +14,7 @@
 #include <cstddef>
 #include <span>
 #include <utility>
+#include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
@@ -34,9 +35,6 @@ private:
     }
 };
 
-/// The word line and the two bit lines, as fractions of the supply.
-using LineLevels = std::array<double, 3>;
-
 /// The gap between the curves at distance `t` into a lobe, and its derivative.
 struct LobePoint {
     Pack t;
@@ -47,18 +45,27 @@ struct LobePoint {
 class Butterfly {
 public:
     Butterfly(const CellEquations& equations, Samples& samples)
-        : cell_(equations.cell), inputs_(equations.with_inputs, samples), line_(equations.on_line, samples) {}
+        : cell_(equations.cell),
+          samples_(samples),
+          inputs_(equations.with_inputs, samples),
+          line_(equations.on_line, samples) {}
 
     [[nodiscard]] DcSolver& inputs() { return inputs_; }
     [[nodiscard]] DcSolver& line() { return line_; }
     [[nodiscard]] const Pack& supply() const { return supply_; }
+    [[nodiscard]] const Pack& ground() const { return ground_; }
+    [[nodiscard]] Pack swing() const { return supply_ - ground_; }
+    [[nodiscard]] bool has_read_port() const { return cell_.has_read_port(); }
 
     /// Call after the samples change, and before anything else.
     void bias(const LineLevels& levels) {
-        const std::vector<Pack>& v = inputs_.voltages();
-        supply_ = v[cell_.rails.front()];
-        for (const std::size_t rail : cell_.rails) supply_ = max(supply_, v[rail]);
-        for (std::size_t i = 0; i < levels.size(); ++i) inputs_.drives()[i] = line_.drives()[i] = levels[i] * supply_;
+        supply_ = sampled(cell_.rails.high);
+        ground_ = sampled(cell_.rails.low);
+        for (std::size_t line = word_line; line < cell_.wiring.drives.size(); ++line) {
+            const double high = cell_.position(line, levels);
+            inputs_.drives()[line] = line_.drives()[line] =
+                (1.0 - high) * sampled(cell_.levels[line].low) + high * sampled(cell_.levels[line].high);
+        }
     }
 
     void set_inputs(const Pack& left, const Pack& right) {
@@ -72,6 +79,11 @@ public:
         return {v[cell_.q], v[cell_.qb]};
     }
 
+    /// After a solution of inputs(): the current from a line into the cell [A].
+    [[nodiscard]] Pack current_from(CellDrive line) {
+        return -inputs_.source_currents()[cell_.wiring.parts.size() + line];
+    }
+
     /// Puts line() at distance `t` into a lobe, leaving its unknowns as they are.
     void place(double side, const Pack& t) {
         side_ = side;
@@ -82,8 +94,8 @@ public:
 
     /// After a step of line(): the gap where it stands.
     [[nodiscard]] LobePoint read() {
-        const std::array<Pack, cell_drive_count> by_w{0.0, 0.0, 0.0, -1.0, 1.0};
-        tangent_ = line_.respond(by_w);
+        const std::array<Pack, cell_drive_count> by_w{-1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0};
+        tangent_ = line_.respond(std::span(by_w).first(line_.drives().size()));
         const std::vector<std::size_t>& column = line_.equations().topology.column;
         const std::vector<Pack>& v = line_.voltages();
         return {t_, side_ * (v[cell_.q] - v[cell_.qb]) - t_,
@@ -102,14 +114,22 @@ public:
         const std::vector<Pack>& v = line_.voltages();
         const Pack& left = v[cell_.wiring.drives[left_input].node];
         const Pack& right = v[cell_.wiring.drives[right_input].node];
-        return min(left, right) >= 0.0 && max(left, right) <= supply_;
+        return min(left, right) >= ground_ && max(left, right) <= supply_;
     }
 
 private:
+    [[nodiscard]] Pack sampled(const SourceSum& level) const {
+        Pack sum = 0.0;
+        for (const SourceSum::Term& term : level.terms) sum += term.factor * samples_.value(term.value);
+        return sum;
+    }
+
     const OpenCell& cell_;
+    const Samples& samples_;
     DcSolver inputs_;
     DcSolver line_;
     Pack supply_ = 0.0;
+    Pack ground_ = 0.0;
     double side_ = 1.0;
     Pack t_ = 0.0;
     std::span<const Pack> tangent_;

@@ -47,7 +47,7 @@ struct LobeClimb {
     }
     cell.place(side, t);
 
-    const Pack longest_move = 0.06 * cell.supply();
+    const Pack longest_move = 0.06 * cell.swing();
     Pack curvature = start.curvature;
     Pack margin = no_result;
     PackMask finished = false;
@@ -66,7 +66,7 @@ struct LobeClimb {
         if (any(settled)) {
             // Far from the nominal widest point, a weak inverter against its pass gate can make a second hump.
             const PackMask open = point.gap > 0.0 && point.t + move > 0.0 && cell.inputs_in_range() &&
-                                  abs(point.t - start.t) < 0.15 * cell.supply();
+                                  abs(point.t - start.t) < 0.15 * cell.swing();
             margin = select(settled && open, point.gap + gain, margin);
         }
         finished = finished || settled || !is_finite(step);
@@ -81,7 +81,7 @@ struct LobeClimb {
 
 /// On nominal samples, with the line solved near the lobe's widest point `peak_t`. Leaves the trends empty.
 [[nodiscard]] inline ClimbStart find_climb_start(Butterfly& cell, double side, double peak_t) {
-    const double offset = 0.005 * cell.supply()[0];
+    const double offset = 0.005 * cell.swing()[0];
     const auto slope_at = [&](double t) {
         cell.place(side, t);
         cell.line().solve();

@@ -42,6 +42,10 @@ struct LobeInterval {
             select(second, b.peak, a.peak)};
 }
 
+/// [V] A smaller margin is within the error of the solutions, and is given as 0. The curves of a symmetric cell that
+/// has lost both lobes touch at Q = QB, where rounding would otherwise decide whether it passes.
+inline constexpr double margin_resolution = 1e-6;
+
 struct LobeScan {
     Pack margin;  ///< [V]; NaN where a solution failed.
     Pack peak_t;  ///< Where the highest hump is.
@@ -55,7 +59,7 @@ struct ScanStart {
 };
 
 inline void set_inputs_at_end(Butterfly& cell, double side) {
-    cell.set_inputs(side > 0.0 ? Pack(0.0) : cell.supply(), side > 0.0 ? cell.supply() : Pack(0.0));
+    cell.set_inputs(side > 0.0 ? cell.ground() : cell.supply(), side > 0.0 ? cell.supply() : cell.ground());
 }
 
 [[nodiscard]] inline ScanStart find_scan_start(Butterfly& cell, double side) {
@@ -75,9 +79,10 @@ inline void set_inputs_at_end(Butterfly& cell, double side) {
     cell.inputs().point() = start.end;
     PackMask solved = cell.inputs().solve(tolerance);
     const auto [q, qb] = cell.outputs();
-    const Pack range = side > 0.0 ? min(q, cell.supply() - qb) : min(qb, cell.supply() - q);
-    const Pack end = select(solved, clamp(range, 0.0, cell.supply()), 0.0);
-    const Pack steps = max(ceil(end * steps_a_supply / cell.supply()), 2.0);
+    const Pack range =
+        side > 0.0 ? min(q - cell.ground(), cell.supply() - qb) : min(qb - cell.ground(), cell.supply() - q);
+    const Pack end = select(solved, clamp(range, 0.0, cell.swing()), 0.0);
+    const Pack steps = max(ceil(end * steps_a_supply / cell.swing()), 2.0);
 
     cell.line().point() = start.centre;
     cell.place(side, 0.0);
@@ -109,7 +114,7 @@ inline void set_inputs_at_end(Butterfly& cell, double side) {
         best = {inner.low, inner.high, inner.peak_t, best.peak};
         last = middle;
     }
-    scan.margin = select(solved, scan.margin, no_result);
+    scan.margin = select(solved, select(abs(scan.margin) < margin_resolution, 0.0, scan.margin), no_result);
     return scan;
 }
 

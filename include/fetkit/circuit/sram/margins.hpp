@@ -59,9 +59,11 @@ public:
     /// `samples` must be nominal, and is left so.
     CellTestPlan(CellTest test, Butterfly& cell, Samples& samples) : test_(test) {
         if (test == CellTest::read_current) {
-            bias_for_current(cell);
-            cell.inputs().solve_cold();
-            scans_[0].end = cell.inputs().point();
+            for (std::size_t state = 0; state < (cell.has_read_port() ? 2 : 1); ++state) {
+                bias_for_current(cell, state);
+                cell.inputs().solve_cold();
+                scans_[state].end = cell.inputs().point();
+            }
             return;
         }
         // Climbing finds a local maximum. That is the margin if the gap falls and rises just once across both lobes,
@@ -99,7 +101,7 @@ public:
         for (std::size_t lobe = 0; lobe < 2; ++lobe) {
             cell.bias(line_levels(test_, lobe));
             const Pack widest = scan_lobe(cell, lobe_sides[lobe], scans_[lobe]).margin;
-            margins[lobe] = test_ == CellTest::write ? -widest : widest;
+            margins[lobe] = test_ == CellTest::write ? 0.0 - widest : widest;
         }
         return margins;
     }
@@ -130,20 +132,30 @@ private:
         return like_nominal || (centre.slope > 0.1 && centre.gap < 0.8 * margins[0] && -centre.gap < 0.8 * margins[1]);
     }
 
-    static void bias_for_current(Butterfly& cell) {
+    /// Both halves hold a 0 at once, which gives both bit lines' currents. A read port may listen to either storage
+    /// node or to both, so it sees the two real states in turn.
+    static void bias_for_current(Butterfly& cell, std::size_t state) {
         cell.bias(line_levels(CellTest::read_current, 0));
         cell.set_inputs(cell.supply(), cell.supply());
+        if (cell.has_read_port()) set_inputs_at_end(cell, lobe_sides[state]);
     }
 
+    /// A read port gives its current in the state in which it conducts, for both sides.
     [[nodiscard]] std::array<Pack, 2> read_currents(Butterfly& cell) const {
-        DcSolver& solver = cell.inputs();
-        bias_for_current(cell);
-        solver.point() = scans_[0].end;
-        const PackMask solved = solver.solve();
-        const std::span<const Pack> currents = solver.source_currents();
-        const std::size_t drives = solver.equations().wiring.parts.size();
-        return {select(solved, -currents[drives + bit_line], no_result),
-                select(solved, -currents[drives + bit_line_bar], no_result)};
+        const auto solve = [&](std::size_t state) {
+            bias_for_current(cell, state);
+            cell.inputs().point() = scans_[state].end;
+            return cell.inputs().solve();
+        };
+        PackMask solved = solve(0);
+        if (!cell.has_read_port()) {
+            return {select(solved, cell.current_from(bit_line), no_result),
+                    select(solved, cell.current_from(bit_line_bar), no_result)};
+        }
+        const Pack holding_one = cell.current_from(read_bit_line);
+        solved = solved && solve(1);
+        const Pack larger = select(solved, max(holding_one, cell.current_from(read_bit_line)), no_result);
+        return {larger, larger};
     }
 
     CellTest test_;
