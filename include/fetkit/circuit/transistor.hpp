@@ -14,6 +14,10 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
+namespace detail {
+class TransistorCharges;
+}
+
 /// A deck's transistor, ready for a circuit. make_transistor() builds one for any NetworkModel.
 struct Transistor {
     std::string_view model{};           ///< The model's name.
@@ -23,6 +27,7 @@ struct Transistor {
     std::vector<detail::VaryingValue> varying{};
     std::vector<Diagnostic> warnings{};
     std::function<std::unique_ptr<detail::TransistorLanes>(detail::SharedDevices&)> make_lanes{};
+    std::function<std::shared_ptr<detail::TransistorCharges>()> make_charges{};  ///< Empty if bound for DC alone.
 };
 
 template <NetworkModel M>

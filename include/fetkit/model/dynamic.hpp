@@ -14,6 +14,10 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
+namespace detail {
+inline constexpr double boltzmann_constant = 1.380649e-23;  ///< [J/K]
+}
+
 /// Charges [C] of the channel and the gate above it, without overlaps and junctions; the source takes the rest.
 template <Real T>
 struct IntrinsicCharges {

@@ -22,9 +22,6 @@
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
-/// Boltzmann's constant [J/K].
-inline constexpr double boltzmann_constant = 1.380649e-23;
-
 template <Real T>
 class NetworkResponse {
 public:

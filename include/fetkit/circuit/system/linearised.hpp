@@ -1,64 +1,39 @@
 #pragma once
-/// A circuit linearised about a point, one sample a lane: the work of one Newton iteration, and small-signal responses.
+/// A circuit's currents f(x) linearised about a point, one sample a lane: the work of one Newton iteration, and the
+/// responses to small changes at DC.
 
+#include <fetkit/circuit/elements/interface.hpp>
 #include <fetkit/circuit/system/equations.hpp>
+#include <fetkit/circuit/system/linear_system.hpp>
 #include <fetkit/circuit/system/samples.hpp>
-#include <fetkit/model/network.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/dual.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
-/// A transistor's internal voltages near some port voltages, to first order. They converge along with the circuit's
-/// own iteration, so each of its steps costs one model evaluation.
-struct InternalState {
-    using Slopes = Dual<Pack, 3>;
-    PortVoltages<Pack> ports{0.0, 0.0, 0.0};
-    InternalVoltages<Slopes> voltages =
-        without_drops<Slopes>({Slopes::variable(0.0, 0), Slopes::variable(0.0, 1), Slopes::variable(0.0, 2)});
-};
+/// Gives `to` the values of `from` in some lanes.
+inline void take_lanes(InternalState& to, const InternalState& from, const PackMask& lanes) {
+    for (std::size_t i = 0; i < to.ports.size(); ++i) to.ports[i] = select(lanes, from.ports[i], to.ports[i]);
+    for (std::size_t i = 0; i < to.voltages.size(); ++i)
+        to.voltages[i] = select(lanes, from.voltages[i], to.voltages[i]);
+}
 
 /// Enough to start a solution from.
 struct DcPoint {
     std::vector<Pack> unknowns;
     std::vector<InternalState> internal;
-};
 
-/// Currents into a transistor's terminals, in the order of Terminal, with slopes by (vgs, vds, vbs).
-using TerminalCurrents = std::array<Dual<Pack, 3>, 4>;
-
-/// Linearises one transistor and moves its internal voltages on. Returns the size of that move [V].
-FETKIT_FLATTEN inline Pack linearise_transistor(const TransistorLanes& device, const PortVoltages<Pack>& terminals,
-                                                double gmin, InternalState& state, TerminalCurrents& currents) {
-    const double polarity = device.polarity();
-    const PortVoltages<Pack> ports{polarity * terminals[0], polarity * terminals[1], polarity * terminals[2]};
-    const PortVoltages<Pack> moved{ports[0] - state.ports[0], ports[1] - state.ports[1], ports[2] - state.ports[2]};
-    InternalVoltages<Pack> u;
-    for (std::size_t i = 0; i < u.size(); ++i) {
-        const Dual<Pack, 3>& last = state.voltages[i];
-        u[i] = last.value + last.slope[0] * moved[0] + last.slope[1] * moved[1] + last.slope[2] * moved[2];
+    void take(const DcPoint& from, const PackMask& lanes) {
+        for (std::size_t i = 0; i < unknowns.size(); ++i) unknowns[i] = select(lanes, from.unknowns[i], unknowns[i]);
+        for (std::size_t i = 0; i < internal.size(); ++i) take_lanes(internal[i], from.internal[i], lanes);
     }
-    const BranchCurrents<Pack> branches = device.branches(u);
-    const InternalStep<Pack> step = internal_step(branches, device.resistors(), u, ports);
-    const Currents<Dual<Pack, 3>> into = terminal_currents(branches, step, polarity);
-    const Dual<Pack, 3> source_leak(gmin * terminals[2], {0.0, 0.0, gmin});
-    const Dual<Pack, 3> drain_leak(gmin * (terminals[2] - terminals[1]), {0.0, -gmin, gmin});
-    currents[drain_terminal] = into.id - drain_leak;
-    currents[gate_terminal] = into.ig;
-    currents[source_terminal] = into.is - source_leak;
-    currents[bulk_terminal] = into.ib + source_leak + drain_leak;
-    const Pack size = largest_step(step);
-    const Pack damping = internal_damping(size);
-    state.ports = ports;
-    for (std::size_t i = 0; i < u.size(); ++i) state.voltages[i] = {u[i] + damping * step[i].value, step[i].slope};
-    return size;
-}
+};
 
 /// Node voltages [V] and the currents [A] that leave each node through elements other than sources; or their changes.
 struct NodeValues {
@@ -73,22 +48,30 @@ public:
         : equations_(equations),
           samples_(samples),
           point_{std::vector<Pack>(equations.topology.unknowns, 0.0),
-                 std::vector<InternalState>(equations.transistors.size())},
+                 std::vector<InternalState>(equations.internal_states)},
           drives_(equations.wiring.drives.size(), 0.0),
-          coefficients_(equations.linear.size()),
-          terminal_currents_(equations.transistors.size()),
+          loads_(equations.load_size),
           at_{std::vector<Pack>(equations.wiring.nodes.size(), 0.0), std::vector<Pack>(equations.row.size(), 0.0)},
           change_(at_),
-          matrix_(equations.spare_entry() + 1),
+          system_(equations.matrix),
           right_side_(point_.unknowns.size()),
+          pulls_(point_.unknowns.size(), 0.0),
           step_(point_.unknowns.size(), 0.0),
           response_(point_.unknowns.size(), 0.0) {
-        for (const TransistorTerm& term : equations.transistors) devices_.push_back(&samples.transistor(term.element));
+        for (const Term& term : equations.terms) {
+            elements_.push_back(&samples.element(term.element, *term.type));
+            ports_.resize(std::max(ports_.size(), term.ports.size()));
+        }
     }
 
     [[nodiscard]] const Equations& equations() const { return equations_; }
     [[nodiscard]] DcPoint& point() { return point_; }
     [[nodiscard]] std::span<Pack> drives() { return drives_; }
+
+    void forget_internal_nodes(const PackMask& lanes) {
+        const InternalState fresh;
+        for (InternalState& state : point_.internal) take_lanes(state, fresh, lanes);
+    }
 
     /// Brings the node voltages up to date with the unknowns, the drives and the samples.
     const std::vector<Pack>& voltages() {
@@ -96,66 +79,89 @@ public:
         return at_.voltages;
     }
 
+    /// A term's bias at the last voltages(); valid until the next call.
+    [[nodiscard]] ElementBias bias_of(const Term& term) {
+        return {port_voltages(term, at_.voltages),
+                term.internal == no_index ? nullptr : &point_.internal[term.internal], equations_.wiring.gmin};
+    }
+
+    /// A term's currents and their slopes at the last linearise().
+    [[nodiscard]] std::span<const Pack> load_of(const Term& term) const { return term.load_in<const Pack>(loads_); }
+
     /// Evaluates every element at the present point. Returns the largest move of an internal node [V].
     Pack linearise() {
-        const std::vector<Pack>& v = voltages();
-        std::fill(matrix_.begin(), matrix_.end(), Pack(0.0));
+        voltages();
+        const std::span<Pack> matrix = system_.matrix();
+        std::fill(matrix.begin(), matrix.end(), Pack(0.0));
         std::fill(at_.currents.begin(), at_.currents.end(), Pack(0.0));
-        for (std::size_t i = 0; i < equations_.linear.size(); ++i) stamp_linear(i);
+        std::fill(pulls_.begin(), pulls_.end(), Pack(0.0));
         constexpr std::size_t fit_in_cache = 200;
         Pack internal_move = 0.0;
-        for (std::size_t i = 0; i < devices_.size(); ++i) {
-            const TransistorTerm& term = equations_.transistors[i];
-            TerminalCurrents& into = terminal_currents_[i];
-            if (devices_.size() > fit_in_cache && i + 1 < devices_.size()) devices_[i + 1]->prefetch();
-            const Pack move =
-                linearise_transistor(*devices_[i], ports_of(term, v), term.gmin, point_.internal[i], into);
+        for (std::size_t i = 0; i < elements_.size(); ++i) {
+            const Term& term = equations_.terms[i];
+            if (elements_.size() > fit_in_cache && i + 1 < elements_.size()) elements_[i + 1]->prefetch();
+            const std::span<Pack> load = term.load_in<Pack>(loads_);
+            const Pack move = elements_[i]->load(bias_of(term), load);
             internal_move = max(internal_move, move) + 0.0 * move;  // The second term keeps a NaN.
-            for (std::size_t t = 0; t < 4; ++t) at_.currents[term.nodes[t]] += into[t].value;
-            for (const TransistorTerm::Stamp& stamp : term.stamps) {
-                matrix_[stamp.entry] += conductance(into[stamp.current], stamp.voltage);
+            for (std::size_t b = 0; b < term.branches.size(); ++b) {
+                send(load[b * (term.ports.size() + 1)], term.branches[b], at_.currents);
             }
+            for (const Term::Stamp& stamp : term.stamps) matrix[stamp.entry] += stamp.sign * load[stamp.slope];
         }
         return internal_move;
     }
 
-    /// Between linearise() and newton_step(): pulls an unknown back to its present value by a conductance [S].
-    void anchor(std::size_t unknown, const Pack& conductance) {
-        if (equations_.is_current_law[unknown] != 0) matrix_[equations_.diagonal[unknown]] += conductance;
+    /// Between linearise() and newton_step(): pulls an unknown back to its present value by a conductance [S], and
+    /// draws a current [A] from it.
+    void anchor(std::size_t unknown, const Pack& conductance, const Pack& current = 0.0) {
+        if (equations_.is_current_law[unknown] == 0 || equations_.diagonal[unknown] == no_index) return;
+        system_.matrix()[equations_.diagonal[unknown]] += conductance;
+        pulls_[unknown] -= current;
     }
+
+    /// The matrix of the last linearise(), anchors included, in the order of Equations::matrix's pattern.
+    [[nodiscard]] std::span<Pack> jacobian() { return system_.matrix(); }
+
+    /// After linearise(): the lanes in which some node, with those before it following, has a negative conductance.
+    [[nodiscard]] PackMask unstable() { return system_.has_negative_pivot(equations_.is_current_law); }
 
     /// After linearise(): the change of the unknowns that would cancel all currents. It is not applied.
     /// With `seek_stable`, a node of negative net conductance steps away from balance, as it would in time.
     std::span<Pack> newton_step(bool seek_stable) {
-        equations_.lu.factorise(matrix_, seek_stable ? equations_.is_current_law : std::span<const char>());
+        flipped_ = system_.factorise(seek_stable ? equations_.is_current_law : std::span<const char>());
+        right_side_ = pulls_;
         cancel(at_.currents, step_);
         return step_;
     }
 
+    /// The lanes in which the last newton_step() stepped away from a balance.
+    [[nodiscard]] const PackMask& flipped() const { return flipped_; }
+
+    /// The pivots that the last newton_step() had to take from the first lane's values, or null.
+    [[nodiscard]] std::shared_ptr<const PivotOrder> pivots_from_values() const { return system_.order_of_first_lane(); }
+
     /// After newton_step(): the change of the unknowns for a change of the drives.
     std::span<const Pack> respond(std::span<const Pack> drive_changes) {
         std::fill(response_.begin(), response_.end(), Pack(0.0));
+        std::fill(right_side_.begin(), right_side_.end(), Pack(0.0));
         if (!response_.empty()) cancel(changes(response_, drive_changes).currents, response_);
         return response_;
     }
 
-    /// What given changes of the unknowns and drives do at the nodes. No drive changes means none moves.
-    const NodeValues& changes(std::span<const Pack> unknown_changes, std::span<const Pack> drive_changes) {
+    /// What given changes of the unknowns and drives do at the nodes. No drive changes means none moves. With other
+    /// `loads` than the currents, such as charges, the changes are theirs.
+    const NodeValues& changes(std::span<const Pack> unknown_changes, std::span<const Pack> drive_changes,
+                              std::span<const Pack> loads = {}) {
         spread(unknown_changes, drive_changes, false, change_.voltages);
-        const std::vector<Pack>& v = change_.voltages;
         std::fill(change_.currents.begin(), change_.currents.end(), Pack(0.0));
-        for (std::size_t i = 0; i < equations_.linear.size(); ++i) {
-            const LinearTerm& term = equations_.linear[i];
-            const Pack current = coefficients_[i] * (v[term.plus] - v[term.minus]);
-            change_.currents[term.from] += current;
-            change_.currents[term.to] -= current;
-        }
-        for (std::size_t i = 0; i < devices_.size(); ++i) {
-            const TransistorTerm& term = equations_.transistors[i];
-            const PortVoltages<Pack> ports = ports_of(term, v);
-            for (std::size_t t = 0; t < 4; ++t) {
-                const std::array<Pack, 3>& slope = terminal_currents_[i][t].slope;
-                change_.currents[term.nodes[t]] += slope[0] * ports[0] + slope[1] * ports[1] + slope[2] * ports[2];
+        for (const Term& term : equations_.terms) {
+            const std::span<const Pack> ports = port_voltages(term, change_.voltages);
+            const Pack* load = (loads.empty() ? loads_.data() : loads.data()) + term.first_load;
+            for (const Between& branch : term.branches) {
+                Pack change = 0.0;
+                for (const Pack& port : ports) change += *++load * port;
+                send(change, branch, change_.currents);
+                ++load;
             }
         }
         return change_;
@@ -175,6 +181,12 @@ public:
         return gather_in_sources(change_.currents);
     }
 
+    /// Adds what a branch carries to what leaves its nodes. Nothing reads ground's sum.
+    FETKIT_INLINE static void send(const Pack& flow, const Between& branch, std::vector<Pack>& leaving) {
+        leaving[branch.from] += flow;
+        if (branch.to != 0) leaving[branch.to] -= flow;
+    }
+
 private:
     std::span<const Pack> gather_in_sources(std::vector<Pack>& leaving) {
         sources_.resize(equations_.wiring.parts.size() + drives_.size(), 0.0);
@@ -186,15 +198,10 @@ private:
         return sources_;
     }
 
-    [[nodiscard]] static PortVoltages<Pack> ports_of(const TransistorTerm& term, const std::vector<Pack>& v) {
-        const Pack& source = v[term.nodes[source_terminal]];
-        return {v[term.nodes[gate_terminal]] - source, v[term.nodes[drain_terminal]] - source,
-                v[term.nodes[bulk_terminal]] - source};
-    }
-
-    [[nodiscard]] static Pack conductance(const Dual<Pack, 3>& current, std::size_t terminal) {
-        if (terminal == source_terminal) return -(current.slope[0] + current.slope[1] + current.slope[2]);
-        return current.slope[terminal == gate_terminal ? 0 : terminal == drain_terminal ? 1 : 2];
+    [[nodiscard]] FETKIT_INLINE std::span<const Pack> port_voltages(const Term& term, const std::vector<Pack>& v) {
+        Pack* port = ports_.data();
+        for (const Between& ends : term.ports) *port++ = v[ends.from] - v[ends.to];
+        return {ports_.data(), term.ports.size()};
     }
 
     void spread(std::span<const Pack> unknowns, std::span<const Pack> drives, bool with_sources,
@@ -212,39 +219,27 @@ private:
         }
     }
 
-    void stamp_linear(std::size_t index) {
-        const LinearTerm& term = equations_.linear[index];
-        const Pack value = samples_.value(term.value);
-        const Pack g = coefficients_[index] = term.reciprocal ? term.factor / value : term.factor * value;
-        const Pack current = term.controlled ? g * (at_.voltages[term.plus] - at_.voltages[term.minus]) : g;
-        at_.currents[term.from] += current;
-        at_.currents[term.to] -= current;
-        // Entries that cancel would still round away what is there, as when a resistor lies across a source.
-        if (term.entries[0] != term.entries[1] && term.entries[0] != term.entries[2]) matrix_[term.entries[0]] += g;
-        if (term.entries[1] != term.entries[0] && term.entries[1] != term.entries[3]) matrix_[term.entries[1]] -= g;
-        if (term.entries[2] != term.entries[3] && term.entries[2] != term.entries[0]) matrix_[term.entries[2]] -= g;
-        if (term.entries[3] != term.entries[2] && term.entries[3] != term.entries[1]) matrix_[term.entries[3]] += g;
-    }
-
+    /// Takes `currents` from the right side, and solves.
     void cancel(const std::vector<Pack>& currents, std::vector<Pack>& unknown_changes) {
-        std::fill(right_side_.begin(), right_side_.end(), Pack(0.0));
         for (std::size_t node = 0; node < currents.size(); ++node) {
             if (equations_.row[node] != no_index) right_side_[equations_.row[node]] -= currents[node];
         }
-        equations_.lu.solve(matrix_, right_side_, unknown_changes);
+        system_.solve(right_side_, unknown_changes);
     }
 
     const Equations& equations_;
     const Samples& samples_;
-    std::vector<const TransistorLanes*> devices_;
+    std::vector<const ElementLanes*> elements_;  ///< By term.
     DcPoint point_;
     std::vector<Pack> drives_;
-    std::vector<Pack> coefficients_;
-    std::vector<TerminalCurrents> terminal_currents_;
+    std::vector<Pack> ports_;
+    std::vector<Pack> loads_;
     NodeValues at_;
     NodeValues change_;
-    std::vector<Pack> matrix_;
+    LinearSystem<Pack> system_;
+    PackMask flipped_ = false;
     std::vector<Pack> right_side_;
+    std::vector<Pack> pulls_;
     std::vector<Pack> step_;
     std::vector<Pack> response_;
     std::vector<Pack> sources_;

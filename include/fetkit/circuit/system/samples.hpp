@@ -1,7 +1,8 @@
 #pragma once
-/// One thread's current samples of a deck, one a lane: the values of its expressions and its prepared transistors.
+/// One thread's current samples of a deck, one a lane: the values of its expressions and its prepared elements.
 
-#include <fetkit/circuit/transistor.hpp>
+#include <fetkit/circuit/bound_deck.hpp>
+#include <fetkit/circuit/elements/interface.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression/program.hpp>
 #include <fetkit/spice/netlist.hpp>
@@ -15,12 +16,6 @@
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
-/// A netlist with a Transistor for each element that is one.
-struct BoundDeck {
-    Netlist netlist;
-    std::vector<Transistor> transistors{};  ///< By element.
-};
-
 class Samples {
 public:
     /// Starts at the nominal point. `deck` must outlive this.
@@ -28,7 +23,7 @@ public:
         : deck_(deck),
           normals_(deck.netlist.variables.size(), 0.0),
           slots_(deck.netlist.program.size()),
-          transistors_(deck.transistors.size()) {
+          elements_(deck.transistors.size()) {
         load();
     }
 
@@ -40,8 +35,8 @@ public:
     void load() {
         run_program<Pack>(deck_.netlist.program, normals_, slots_);
         valid_ = true;
-        for (const auto& transistor : transistors_) {
-            if (transistor) valid_ = valid_ && transistor->prepare(slots_);
+        for (const auto& element : elements_) {
+            if (element) valid_ = valid_ && element->prepare(slots_);
         }
     }
 
@@ -66,17 +61,25 @@ public:
     [[nodiscard]] const PackMask& valid() const { return valid_; }
     [[nodiscard]] Pack value(const Value& given) const { return value_of<Pack>(given, slots_); }
 
-    /// Only transistors asked for here are ever prepared; a new one is nominal until the next load().
-    [[nodiscard]] const TransistorLanes& transistor(std::size_t element) {
-        if (!transistors_[element]) transistors_[element] = deck_.transistors[element].make_lanes(shared_);
-        return *transistors_[element];
+    /// Only elements asked for here are ever prepared; a new transistor is nominal until the next load().
+    [[nodiscard]] ElementLanes& element(std::size_t index, const ElementType& type) {
+        if (!elements_[index]) {
+            elements_[index] = type.make_lanes(
+                {deck_.netlist, deck_.netlist.elements[index], deck_.transistors[index], shared_, slots_});
+        }
+        return *elements_[index];
+    }
+
+    /// Throws InputError if the element cannot give them.
+    [[nodiscard]] ChargeLanes& charges(std::size_t index, const ElementType& type) {
+        return element(index, type).charges(slots_);
     }
 
 private:
     const BoundDeck& deck_;
     std::vector<Pack> normals_;
     std::vector<Pack> slots_;
-    std::vector<std::unique_ptr<TransistorLanes>> transistors_;
+    std::vector<std::unique_ptr<ElementLanes>> elements_;
     SharedDevices shared_;
     PackMask valid_ = true;
 };

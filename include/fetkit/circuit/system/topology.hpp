@@ -5,7 +5,7 @@
 /// tied by V, L and E elements share one current law; an E element adds its own equation. Those tied to ground have
 /// neither. So a 6T cell has two unknowns, and the matrix has none of the zero diagonals that branch currents bring.
 
-#include <fetkit/circuit/system/sparse_lu.hpp>
+#include <fetkit/circuit/system/matrix_pattern.hpp>
 #include <fetkit/circuit/system/wiring.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -13,6 +13,8 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <set>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -89,13 +91,9 @@ inline void require_paths_to_ground(const Netlist& netlist, const Wiring& wiring
     NodeSets connected(wiring.nodes.size());
     for (const Drive& drive : wiring.drives) connected.join(drive.node, 0);
     for (const Part& part : wiring.parts) {
-        const ElementKind kind = netlist.elements[part.element].kind;
-        if (kind == ElementKind::mosfet) {
-            connected.join(part.nodes[drain_terminal], part.nodes[bulk_terminal]);
-            connected.join(part.nodes[source_terminal], part.nodes[bulk_terminal]);
-        } else if (kind != ElementKind::capacitor && kind != ElementKind::current_source) {
-            connected.join(part.nodes[0], part.nodes[1]);
-        }
+        const ElementLayout& layout = part.type->layout;
+        for (const Between& path : layout.paths) connected.join(part.nodes[path.from], part.nodes[path.to]);
+        for (const std::size_t own : std::span(part.nodes).last(layout.branch_currents)) connected.join(own, 0);
     }
     for (const Part& part : wiring.parts) {
         for (const std::size_t node : part.nodes) {
@@ -128,7 +126,7 @@ struct Topology {
         row = column;
         for (const TreeEdge& edge : current_tree) {
             const bool controlled = edge.branch < wiring.parts.size() &&
-                                    netlist.elements[wiring.parts[edge.branch].element].kind == ElementKind::vcvs;
+                                    wiring.parts[edge.branch].role() == ElementRole::controlled_voltage;
             if (controlled) own_row[edge.branch] = column[edge.node];
             row[edge.node] = row[edge.parent];
         }
@@ -144,13 +142,12 @@ private:
             current_tree.push_back({drive.node, 0, wiring.parts.size() + i});
         }
         for (std::size_t i = 0; i < wiring.parts.size(); ++i) {
-            const ElementKind kind = netlist.elements[wiring.parts[i].element].kind;
-            if (!sets_voltage(kind)) continue;
+            if (!wiring.parts[i].sets_voltage()) continue;
             const TreeEdge edge{wiring.parts[i].nodes[0], wiring.parts[i].nodes[1], i};
             current_tree.push_back(edge);
             if (tied.together(edge.node, edge.parent)) throw_source_loop(netlist, wiring, current_tree);
             tied.join(edge.node, edge.parent);
-            if (kind != ElementKind::vcvs) voltage_tree.push_back(edge);
+            if (wiring.parts[i].role() == ElementRole::fixed_voltage) voltage_tree.push_back(edge);
         }
         voltage_tree = orient_forest(wiring.nodes.size(), voltage_tree);
         current_tree = orient_forest(wiring.nodes.size(), current_tree);

@@ -1,22 +1,33 @@
 #pragma once
 /// What to solve: a deck's elements, all or some, possibly rewired, with nodes that the library drives itself.
 
+#include <fetkit/circuit/elements/registry.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 
 #include <cstddef>
 #include <numeric>
+#include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
-/// The order of a transistor's nodes.
-enum Terminal : std::size_t { drain_terminal, gate_terminal, source_terminal, bulk_terminal };
-
 struct Part {
-    std::size_t element = 0;  ///< Index into Netlist::elements.
-    std::vector<std::size_t> nodes;
+    std::size_t element = 0;         ///< Index into Netlist::elements.
+    std::vector<std::size_t> nodes;  ///< The element's, and then its own unknowns.
+    const ElementType* type = nullptr;
+
+    [[nodiscard]] ElementRole role() const { return type->layout.role; }
+    /// It sets the voltage between its first two nodes, whatever current that takes.
+    [[nodiscard]] bool sets_voltage() const {
+        return role() == ElementRole::fixed_voltage || role() == ElementRole::controlled_voltage;
+    }
+    /// From terminals to nodes, with ground for nowhere.
+    [[nodiscard]] Between nodes_of(const Between& terminals) const {
+        return {nodes[terminals.from], terminals.to == Between::nowhere ? 0 : nodes[terminals.to]};
+    }
 };
 
 /// Holds a node at a voltage above `reference`. Its current comes from ground, so the reference is not loaded.
@@ -30,6 +41,7 @@ struct Wiring {
     std::vector<Part> parts{};
     std::vector<Drive> drives{};
     double gmin = 0.0;  ///< Across each junction [S].
+    Regime regime = Regime::dc;
 
     std::size_t add_node(std::string name) {
         nodes.push_back(std::move(name));
@@ -44,11 +56,18 @@ struct Wiring {
 }
 
 /// Elements [first, end) as the deck connects them. Throws InputError for an unsupported one.
-[[nodiscard]] inline Wiring wiring_of(const Netlist& netlist, std::size_t first, std::size_t end) {
-    Wiring wiring{.nodes = netlist.nodes, .gmin = netlist.gmin};
+/// @param extra  types of element beside the built-in ones
+[[nodiscard]] inline Wiring wiring_of(const Netlist& netlist, std::size_t first, std::size_t end,
+                                      std::span<const ElementType* const> extra = {}, Regime regime = Regime::dc) {
+    Wiring wiring{.nodes = netlist.nodes, .gmin = netlist.gmin, .regime = regime};
     for (std::size_t i = first; i < end; ++i) {
-        require_supported(netlist, netlist.elements[i]);
-        wiring.parts.push_back({i, netlist.elements[i].nodes});
+        const Element& element = netlist.elements[i];
+        Part part{i, element.nodes, &type_of(netlist, element, regime, extra)};
+        const ElementLayout& layout = part.type->layout;
+        for (std::size_t k = 1; k <= layout.internal_nodes + layout.branch_currents; ++k) {
+            part.nodes.push_back(wiring.add_node(element.name + '#' + std::to_string(k)));
+        }
+        wiring.parts.push_back(std::move(part));
     }
     return wiring;
 }
