@@ -19,7 +19,7 @@ namespace fetkit::inline FETKIT_ISA::detail::spice {
 /// Chooses by the nominal L and W/nf.
 class BinChoice {
 public:
-    BinChoice(Reading& reading, Cards& cards, const ModelSet& models, const Element& element, const Scope& scope)
+    BinChoice(Reading& reading, CardTable& cards, const ModelSet& models, const Element& element, const Scope& scope)
         : reading_(reading), cards_(cards), models_(models), element_(element) {
         const auto nominal = [&](const char* name, double otherwise) {
             const NamedValue* const found = find_value(element.parameters, name);
@@ -123,7 +123,7 @@ private:
     }
 
     Reading& reading_;
-    Cards& cards_;
+    CardTable& cards_;
     ModelSet models_;
     const Element& element_;
     double l_ = 0.0;  ///< In the deck's units.

@@ -16,10 +16,10 @@
 #include <vector>
 
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/spice/elaborate/evaluator.hpp>
 #include <fetkit/spice/elaborate/lookup.hpp>
 #include <fetkit/spice/elaborate/reading.hpp>
 #include <fetkit/spice/elaborate/scope.hpp>
+#include <fetkit/spice/elaborate/value_reader.hpp>
 #include <fetkit/spice/netlist.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
@@ -40,9 +40,9 @@ struct SizeRange {
     }
 };
 
-class Cards {
+class CardTable {
 public:
-    explicit Cards(Reading& reading) : reading_(reading) {}
+    explicit CardTable(Reading& reading) : reading_(reading) {}
 
     /// The index in the netlist of `model`, a statement of `scope`. Its parameters are missing until fill().
     std::size_t card(Scope& scope, Statement& model) {
@@ -54,7 +54,7 @@ public:
         std::vector<double> key;
         for (const Computed& computed : parsed.computed) {
             const Context context{&scope, owner, computed.field->name.text, kind_of(scope)};
-            values.push_back(Evaluator(reading_, context).number(computed.field->value));
+            values.push_back(ValueReader(reading_, context).number(computed.field->value));
             key.insert(key.end(), {values.back().nominal, static_cast<double>(values.back().slot)});
         }
         std::vector<Card>& cards = reading_.netlist.cards;
@@ -107,7 +107,7 @@ public:
             const Field& field = limits.fields[i];
             if (field.is_word()) continue;
             literal = literal && parse_spice_number(field.value.text);
-            *targets[i] = Evaluator(reading_, {&scope, scope.prefix, field.name.text, kind_of(scope)})
+            *targets[i] = ValueReader(reading_, {&scope, scope.prefix, field.name.text, kind_of(scope)})
                               .number(field.value)
                               .nominal;
         }

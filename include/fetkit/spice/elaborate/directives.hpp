@@ -14,10 +14,10 @@
 
 #include <fetkit/model/bias.hpp>
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/spice/elaborate/evaluator.hpp>
 #include <fetkit/spice/elaborate/kept_text.hpp>
 #include <fetkit/spice/elaborate/reading.hpp>
 #include <fetkit/spice/elaborate/scope.hpp>
+#include <fetkit/spice/elaborate/value_reader.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
@@ -109,7 +109,7 @@ private:
         return values;
     }
 
-    Evaluator evaluator(Scope& scope, std::string_view parameter) {
+    ValueReader reader(Scope& scope, std::string_view parameter) {
         return {reading_, {&scope, scope.prefix, parameter, kind_of(scope)}};
     }
 
@@ -119,7 +119,7 @@ private:
             reading_.fail(text.place, "a deck's temperature is in Celsius, and K is the suffix for a thousand",
                           "subtract 273.15, or use --temp " + std::string(text.text));
         }
-        const double kelvin = evaluator(top, "temp").constant(text) + zero_celsius;
+        const double kelvin = reader(top, "temp").constant(text) + zero_celsius;
         if (kelvin > 0.0) return kelvin;
         reading_.fail(text.place, "this temperature is not above absolute zero", "give it in Celsius");
     }
@@ -136,7 +136,7 @@ private:
     }
 
     double positive(Scope& top, const Field& field, bool or_zero) {
-        const double value = evaluator(top, field.name.text).constant(field.value);
+        const double value = reader(top, field.name.text).constant(field.value);
         if (value > 0.0 || (or_zero && value == 0.0)) return value;
         reading_.fail(field.place(), quote(field.name.text) + " is " + format_number(value), "give a positive value");
     }
@@ -194,7 +194,7 @@ private:
                               "write " + keyword + " v(node)=value");
             }
             const std::string node = reading_.flat_node(scope, trim(name.substr(open + 1, name.size() - open - 2)));
-            const Value value = evaluator(scope, name).number(field.value);
+            const Value value = reader(scope, name).number(field.value);
             (keyword == ".ic" ? initial_voltages_ : nodesets_).push_back({node, value, field.place()});
             kept.add(" v(" + node + ")=");
             kept.add(value);
@@ -210,7 +210,7 @@ private:
             try {
                 Context context{&top, {}, {}, VariableKind::global};
                 context.keeps_unknown_names = true;
-                const Value value = Evaluator(reading_, context).evaluate(word);
+                const Value value = ValueReader(reading_, context).evaluate(word);
                 const bool quoted = keep_quotes || reading_.is_behavioural(value);
                 kept.add(quoted ? "'" : "");
                 kept.add(value, "", "");

@@ -87,7 +87,7 @@ private:
     bool holds(Scope& scope, const Branch& branch) {
         if (branch.condition == nullptr) return true;
         const Token condition = branch.condition->text().part(keyword_of(branch.condition->raw()).size());
-        return Evaluator(reading_, {&scope, {}, {}, kind_of(scope)}).constant(condition) != 0.0;
+        return ValueReader(reading_, {&scope, {}, {}, kind_of(scope)}).constant(condition) != 0.0;
     }
 
     /// A parameter has one value in a scope, so a branch cannot change one that a condition has read.
@@ -259,7 +259,7 @@ private:
 
     Netlist& netlist_;
     Reading reading_;
-    Cards cards_;
+    CardTable cards_;
     Directives directives_;
     Scope top_;
     std::unordered_map<const Subcircuit*, std::shared_ptr<Definitions>> definitions_;

@@ -12,9 +12,9 @@
 
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/elaborate/cards.hpp>
-#include <fetkit/spice/elaborate/evaluator.hpp>
 #include <fetkit/spice/elaborate/reading.hpp>
 #include <fetkit/spice/elaborate/scope.hpp>
+#include <fetkit/spice/elaborate/value_reader.hpp>
 #include <fetkit/spice/netlist.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
@@ -28,13 +28,13 @@ namespace fetkit::inline FETKIT_ISA::detail::spice {
 
 struct ElementLine {
     Reading& reading;
-    Cards& cards;
+    CardTable& cards;
     Scope& scope;
     Element& element;
     std::string owner;            ///< Starts the names of its random variables.
     std::span<const Field> rest;  ///< What is still to be read.
 
-    [[nodiscard]] Evaluator evaluator(std::string_view parameter) const {
+    [[nodiscard]] ValueReader reader(std::string_view parameter) const {
         return {reading, {&scope, owner, parameter, VariableKind::local}};
     }
 
@@ -62,8 +62,8 @@ struct ElementLine {
     /// Takes `field` into the multiplier if it is `m=`.
     bool take_multiplier(const Field& field) const {
         if (field.name.text != "m") return false;
-        element.multiplier = scope.multiplier *
-                             require_positive_multiplier(reading, evaluator("m").constant(field.value), field.place());
+        element.multiplier =
+            scope.multiplier * require_positive_multiplier(reading, reader("m").constant(field.value), field.place());
         return true;
     }
 

@@ -83,9 +83,9 @@ inline std::vector<NamedValue> resolve_foreign(ElementLine& line, const ForeignK
         } else if (word == "on" || word == "off" || word == "thermal") {
             tail.add(word);
         } else {
-            Evaluator evaluator = line.evaluator(field.is_word() ? "value" : field.name.text);
-            const Value value = evaluator.evaluate(field.value);
-            tail.add(line.reading.is_behavioural(value) ? value : evaluator.require_number(value, field.value));
+            ValueReader reader = line.reader(field.is_word() ? "value" : field.name.text);
+            const Value value = reader.evaluate(field.value);
+            tail.add(line.reading.is_behavioural(value) ? value : reader.require_number(value, field.value));
             numbers.push_back({std::string(field.name.text), value, field.place()});
         }
     }

@@ -15,9 +15,9 @@
 
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/elaborate/cards.hpp>
-#include <fetkit/spice/elaborate/evaluator.hpp>
 #include <fetkit/spice/elaborate/reading.hpp>
 #include <fetkit/spice/elaborate/scope.hpp>
+#include <fetkit/spice/elaborate/value_reader.hpp>
 #include <fetkit/spice/elements/element_line.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
@@ -174,8 +174,8 @@ private:
         if (!scope.bindings.contains("m") && outer_.multiplier == 1.0) return;
         Binding& binding = scope.bindings["m"];
         if (!binding.given) binding = {Token{{}, place_}, Value{1.0}};
-        Evaluator evaluator(reading_, {&scope, scope.prefix, "m"});
-        const Value own = evaluator.require_number(evaluator.parameter_of(scope, {"m", place_}), *binding.given);
+        ValueReader reader(reading_, {&scope, scope.prefix, "m"});
+        const Value own = reader.require_number(reader.parameter_of(scope, {"m", place_}), *binding.given);
         if (own.varies()) reading_.fail(binding.given->place, "m is random", "give a fixed number of copies");
         const double copies =
             outer_.multiplier * require_positive_multiplier(reading_, own.nominal, binding.given->place);
@@ -185,7 +185,7 @@ private:
 
     void warn_unused(Scope& scope, const Formula& declared) const {
         const std::string_view name = declared.name.text;
-        const Value value = Evaluator(reading_, {&scope}).parameter_of(scope, declared.name);
+        const Value value = ValueReader(reading_, {&scope}).parameter_of(scope, declared.name);
         if (!value.varies() && parse_spice_number(declared.text.text) == value.nominal) return;  // The default.
         reading_.warn(
             scope.bindings.at(name).given->place, name,

@@ -33,7 +33,7 @@ public:
             tail.add(resistance);
         } else {
             constexpr double shorted = 1e-3;  // [ohm], which ngspice puts for zero
-            element.value = line_.evaluator("r").require_number(resistance, {{}, element.place});
+            element.value = line_.reader("r").require_number(resistance, {{}, element.place});
             if (element.value == Value{0.0}) element.value = {shorted};
         }
         for (const char* const name : {"ac", "noisy"}) {
@@ -74,7 +74,7 @@ private:
                                   "noise", "noisy", "bv_max"})) {
                 line_.fail_unexpected(field, form);
             }
-            values_.on_line.push_back({std::string(name), line_.evaluator(name).evaluate(field.value), field.place()});
+            values_.on_line.push_back({std::string(name), line_.reader(name).evaluate(field.value), field.place()});
         }
     }
 

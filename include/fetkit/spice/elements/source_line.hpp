@@ -50,7 +50,7 @@ inline constexpr std::string_view source_form = "Vname node node dc value, then 
     std::vector<Value> values;
     while (values.size() < most && !line.rest.empty() && line.rest.front().is_word() &&
            !is_source_keyword(line.rest.front().value.text)) {
-        values.push_back(line.evaluator(keyword).number(line.take().value));
+        values.push_back(line.reader(keyword).number(line.take().value));
     }
     return values;
 }
@@ -76,7 +76,7 @@ inline void read_source(ElementLine& line) {
         }
         const std::size_t most = is_waveform(keyword) ? line.rest.size() : keyword == "dc" ? 1 : of_waveform ? 0 : 2;
         std::vector<Value> values = take_source_values(line, keyword, field.is_word() || most == 0 ? most : most - 1);
-        if (!field.is_word()) values.insert(values.begin(), line.evaluator(keyword).number(field.value));
+        if (!field.is_word()) values.insert(values.begin(), line.reader(keyword).number(field.value));
         if (keyword == "dc") {
             dc = values;
             continue;
@@ -111,7 +111,7 @@ inline void read_controlled_source(ElementLine& line) {
     if (line.rest.empty() || !(line.rest.front().is_word() || line.rest.front().name.text == "gain")) {
         line.fail_incomplete(form);
     }
-    element.value = line.evaluator("gain").number(line.take().value);
+    element.value = line.reader("gain").number(line.take().value);
     for (const Field& field : line.rest) {
         if (element.letter != 'g' || !line.take_multiplier(field)) line.fail_unexpected(field, form);
     }

@@ -28,7 +28,7 @@ inline void read_initial_condition(ElementLine& line, const std::vector<Token>& 
     try {
         if (voltages.size() > 3) line.fail_unexpected({{}, voltages[3]}, "ic=vds,vgs,vbs");
         for (const Token& voltage : voltages) {
-            line.element.initial_condition.push_back(line.evaluator("ic").number(voltage));
+            line.element.initial_condition.push_back(line.reader("ic").number(voltage));
         }
     } catch (const InputError& error) {
         line.reading.count_fault(error);
@@ -57,7 +57,7 @@ inline void read_instance_parameters(ElementLine& line) {
         }
         if (field.is_word()) line.fail_unexpected(field, transistor_form);
         if (line.take_multiplier(field)) continue;
-        set_parameter(line.element, field.name.text, line.evaluator(field.name.text).number(field.value),
+        set_parameter(line.element, field.name.text, line.reader(field.name.text).number(field.value),
                       field.value.place);
     }
     read_initial_condition(line, initial_voltages);
@@ -77,7 +77,7 @@ inline void compare_m_with_mult(const ElementLine& line) {
     const auto declared = scope.definitions->parameters.find("mult");
     if (scope.parent == nullptr || declared == scope.definitions->parameters.end()) return;
     if (find_value(line.element.parameters, "mult") != nullptr) return;  // The model itself multiplies by it.
-    const double mult = line.evaluator("mult").parameter_of(scope, declared->second.name).nominal;
+    const double mult = line.reader("mult").parameter_of(scope, declared->second.name).nominal;
     const double copies = line.element.multiplier;
     if (std::abs(mult - copies) <= 1e-9 * copies) return;
     const Scope& typed = scope.outermost_with("mult");

@@ -43,9 +43,9 @@ struct Context {
     return scope.parent == nullptr ? VariableKind::global : VariableKind::local;
 }
 
-class Evaluator final : public Symbols {
+class ValueReader final : public Symbols {
 public:
-    Evaluator(Reading& reading, const Context& context) : reading_(reading), context_(context) {}
+    ValueReader(Reading& reading, const Context& context) : reading_(reading), context_(context) {}
 
     /// May be behavioural or not finite.
     [[nodiscard]] Value evaluate(Token text) {
@@ -103,7 +103,7 @@ public:
         const Context context{&owner, owner.prefix, name.text, kind_of(owner), true, binding.given.has_value()};
         binding.busy = true;
         try {
-            binding.value = Evaluator(reading_, context).evaluate(text);
+            binding.value = ValueReader(reading_, context).evaluate(text);
         } catch (const InputError&) {
             binding.busy = false;  // Reading goes on after a fault in an element that plays no part at DC.
             throw;
@@ -223,7 +223,7 @@ private:
         Context inner = context_;
         inner.function = &function;
         inner.arguments = arguments;
-        return Evaluator(reading_, inner).evaluate(function.text);
+        return ValueReader(reading_, inner).evaluate(function.text);
     }
 
     Value gaussian(Token name, std::span<const Value> arguments) {
@@ -231,7 +231,7 @@ private:
         if (arguments[2].varies()) {
             reading_.fail(name.place, "the last argument of " + quote(name.text) + " is random", "give a fixed number");
         }
-        // Cards pass zero sigmas to switch variation off.
+        // CardTable pass zero sigmas to switch variation off.
         return perturbed(name, arguments, arguments[2].nominal == 0.0 ? 0.0 : 1.0 / arguments[2].nominal, Op::input);
     }
 
