@@ -86,7 +86,9 @@ inline Flag json() { return {"--json", "", "Print the result as one JSON object"
 inline Flag seed() { return {"--seed", "N", "Seed of the random numbers (default 1)"}; }
 inline Flag threads() { return {"--threads", "N", "Threads (default: one a core); the result does not depend on it"}; }
 inline Flag plot() { return output("--plot", "Draw the result to FILE.svg or FILE.png (needs gnuplot)"); }
-inline Flag set() { return {"--set", "NAME=VALUE", "Replace a .param of the deck", false, true}; }
+inline Flag set() {
+    return {"--set", "NAME=VALUE", "Replace a .param, or an instance's parameter: x1.l, *.mm_ok", false, true};
+}
 inline Flag temperature() { return {"--temp", "T", "Temperature in Celsius, or in kelvin as 4.2K"}; }
 }  // namespace flags
 

@@ -17,6 +17,12 @@ fetkit::Vary vary(const Arguments& arguments) {
     return kinds.at(arguments.choice("--vary", {"both", "global", "local"}));
 }
 
+fetkit::DrawRule draws(const Arguments& arguments) {
+    if (!arguments.has("--draws")) return fetkit::DrawRule::unstated;
+    constexpr std::array rules{fetkit::DrawRule::once, fetkit::DrawRule::each_use};
+    return rules.at(arguments.choice("--draws", {"once", "each-use"}));
+}
+
 fetkit::CellNodes cell(const Arguments& arguments) {
     fetkit::CellNodes nodes;
     const std::array<std::pair<std::string, std::string*>, 7> roles{{{"q", &nodes.q},
@@ -98,6 +104,7 @@ std::vector<Flag> circuit_flags(bool deck_required, const std::vector<Flag>& mor
         deck_required,
         {{"--cell", "Q,QB,BL,BLB,WL", "The SRAM cell's nodes; or some, as q=n1,qb=n2. A read port: rbl=n3,rwl=n4"},
          {"--vary", "KIND", "Keep only the deck's global or local variation"},
+         {"--draws", "RULE", "A random .param that several lines name: once, or each-use as in ngspice"},
          {"--avt", "N[,P]", "Add threshold mismatch of this over sqrt(W L), in V um: 2.5m"},
          {"--abeta", "N[,P]", "Add relative gain mismatch of this over sqrt(W L), in um: 0.01"}});
     all.insert(all.end(), more.begin(), more.end());
@@ -107,7 +114,8 @@ std::vector<Flag> circuit_flags(bool deck_required, const std::vector<Flag>& mor
 fetkit::DeckOptions deck_options(const Arguments& arguments) {
     return {.set = arguments.assignments("--set"),
             .temperature = deck_input::temperature(arguments),
-            .vary = deck_input::vary(arguments)};
+            .vary = deck_input::vary(arguments),
+            .draws = deck_input::draws(arguments)};
 }
 
 fetkit::CircuitOptions circuit_options(const Arguments& arguments) {

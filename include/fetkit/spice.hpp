@@ -6,5 +6,6 @@
 #include <fetkit/spice/number.hpp>
 #include <fetkit/spice/options.hpp>
 #include <fetkit/spice/read.hpp>
+#include <fetkit/spice/variable_count.hpp>
 #include <fetkit/spice/variation.hpp>
 #include <fetkit/spice/write.hpp>

@@ -68,6 +68,13 @@ struct NodeValue {
     Value value;
 };
 
+/// A parameter whose zero switches variation off.
+struct ZeroSwitch {
+    std::string name{};  ///< Without its instance; empty for none.
+    Place place{};       ///< Where it gets its value; nowhere if `DeckOptions::set` gives it.
+    bool on_instance_line = false;
+};
+
 /// An analysis, `.meas`, `.ic` or `.options` line.
 struct Directive {
     std::string keyword;  ///< `.tran`, `.meas` (also for `.measure`), `.options`, ...
@@ -118,6 +125,7 @@ struct DeckVariable {
     std::string name;  ///< Unique: `mc_toxe`, `m1.delvto`, `x1.vth0`.
     VariableKind kind = VariableKind::local;
     detail::Place place;
+    detail::ZeroSwitch off_by{};  ///< Of an idle variable; `count_variables` sums them up.
 };
 
 struct Netlist {

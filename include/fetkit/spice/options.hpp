@@ -14,6 +14,14 @@ namespace fetkit::inline FETKIT_ISA {
 /// Which of the variation that a deck switches on is kept; the rest is held at nominal.
 enum class Vary : std::uint8_t { both, global, local, none };
 
+/// What several lines get that name one `.param` with a random function in it. A library's uses of its own parameters
+/// share one draw in any case.
+enum class DrawRule : std::uint8_t {
+    unstated,  ///< As `once`, with a warning where that makes a difference.
+    once,      ///< The same draw.
+    each_use,  ///< A draw for each time that it is named, as in ngspice.
+};
+
 /// Bounds on the time and memory that a deck can take. Past one, reading stops with an `InputError`.
 struct DeckLimits {
     std::size_t text_bytes = detail::max_text_bytes;  ///< All files together, each as often as it is included.
@@ -30,7 +38,7 @@ struct DeckLimits {
 
 struct DeckOptions {
     /// Replaces top-level `.param`s (`supply`) and parameters of instance lines (`x1.l`, `x1.m2.w`), in the deck's
-    /// units. A name that the deck does not have is an error.
+    /// units. `*` and `?` are wildcards, as in `*.mm_ok`. A name or pattern that the deck does not have is an error.
     std::map<std::string, double> set{};
     std::optional<double> temperature{};  ///< Replaces `.temp` [K].
     Vary vary = Vary::both;
@@ -38,6 +46,7 @@ struct DeckOptions {
     /// An X instance that gets a node of its own at each port, so that its terminals can be driven one by one even
     /// where the deck ties them together.
     std::string detach{};
+    DrawRule draws = DrawRule::unstated;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA

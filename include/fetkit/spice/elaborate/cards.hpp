@@ -53,7 +53,8 @@ public:
         std::vector<Value> values;
         std::vector<double> key;
         for (const Computed& computed : parsed.computed) {
-            const Context context{&scope, owner, computed.field->name.text, kind_of(scope)};
+            Context context{&scope, owner, computed.field->name.text, kind_of(scope)};
+            if (scope.parent != nullptr) context.asker = Asker::card_in_subcircuit;
             values.push_back(ValueReader(reading_, context).number(computed.field->value));
             key.insert(key.end(), {values.back().nominal, static_cast<double>(values.back().slot)});
         }

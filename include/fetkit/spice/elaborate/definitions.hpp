@@ -38,6 +38,27 @@ void append_names(std::vector<std::string_view>& names, const ByName<T>& table) 
     return text.find("gauss") != std::string_view::npos || text.find("unif") != std::string_view::npos;
 }
 
+/// Whether `text` itself has a call of `agauss`, `gauss`, `aunif`, `unif`, or `limit` with two arguments.
+[[nodiscard]] inline bool calls_random_function(std::string_view text) {
+    for (std::size_t open = text.find('('); open != text.npos; open = text.find('(', open + 1)) {
+        std::size_t end = open;
+        while (end > 0 && text[end - 1] == ' ') --end;
+        std::size_t start = end;
+        while (start > 0 && continues_name(text[start - 1])) --start;
+        const std::string_view name = text.substr(start, end - start);
+        if (is_one_of(name, {"agauss", "gauss", "aunif", "unif"})) return true;
+        if (name != "limit") continue;
+        std::size_t commas = 0;
+        for (std::size_t at = open + 1, depth = 1; at < text.size() && depth > 0; ++at) {
+            if (text[at] == '(') ++depth;
+            if (text[at] == ')') --depth;
+            if (text[at] == ',' && depth == 1) ++commas;
+        }
+        if (commas == 1) return true;
+    }
+    return false;
+}
+
 /// Whether a word on a `.subckt` or X line only announces the parameters.
 [[nodiscard]] inline bool announces_parameters(std::string_view word) { return word == "params:" || word == "param:"; }
 

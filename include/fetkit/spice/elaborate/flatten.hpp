@@ -3,6 +3,7 @@
 // The walk from the top level down through the instances, which evaluates only what it reaches.
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -16,8 +17,10 @@
 #include <fetkit/spice/elaborate/directives.hpp>
 #include <fetkit/spice/elaborate/least_size.hpp>
 #include <fetkit/spice/elaborate/reading.hpp>
+#include <fetkit/spice/elaborate/variation_checks.hpp>
 #include <fetkit/spice/elements/foreign_line.hpp>
 #include <fetkit/spice/elements/instance_line.hpp>
+#include <fetkit/spice/elements/parallel_copies.hpp>
 #include <fetkit/spice/elements/resistor_line.hpp>
 #include <fetkit/spice/elements/source_line.hpp>
 #include <fetkit/spice/elements/transistor_line.hpp>
@@ -36,7 +39,11 @@ public:
         auto definitions = std::make_shared<Definitions>();
         definitions->add_block(top_level, netlist_.sources);
         top_.definitions = std::move(definitions);
-        for (const auto& [name, value] : reading_.settings) top_.bindings[name] = {Token{}, Value{value}};
+        top_level_ = &top_level;
+        std::vector<std::string_view> parameters;
+        if (reading_.settings.has_patterns()) append_names(parameters, top_.definitions->parameters);
+        for (const auto& [name, value] : reading_.settings.take_by_pattern({}, parameters)) top_.set(name, value);
+        for (const auto& [name, value] : reading_.settings.exact()) top_.set(name, value);
         activate(top_, top_level);
         directives_.apply_settings(top_);
     }
@@ -50,6 +57,7 @@ public:
         directives_.finish();
         check_settings_were_used();
         cards_.fill();
+        VariationChecks(reading_).run(top_, *top_level_);
     }
 
     [[nodiscard]] Reading& reading() { return reading_; }
@@ -185,6 +193,7 @@ private:
         } else {
             read_foreign(line);
         }
+        check_parallel_copies(line, fields);
         reading_.count_values(fields.size(), element.place);
         netlist_.elements.push_back(std::move(element));
     }
@@ -227,6 +236,11 @@ private:
     }
 
     [[noreturn]] void fail_unknown_setting(const std::string& name) const {
+        if (is_pattern(name)) {
+            throw InputError("cannot set " + quote(name) + ": no parameter of the deck matches it",
+                             "write *.name for every instance or transistor that has this parameter, or a pattern "
+                             "without a dot for top-level .params");
+        }
         std::vector<std::string_view> names;
         append_names(names, top_.definitions->parameters);
         throw InputError("cannot set " + quote(name) + ": the deck has no such .param, transistor or instance",
@@ -235,11 +249,13 @@ private:
     }
 
     void check_settings_of_top_level() {
-        for (const auto& [name, value] : reading_.settings) {
+        for (const auto& [name, value] : reading_.options.set) {
             if (!std::isfinite(value))
                 throw InputError("cannot set " + quote(name) + " to that", "give a finite number");
+        }
+        for (const auto& [name, value] : reading_.settings.exact()) {
             if (top_.definitions->parameters.contains(name)) {
-                reading_.unused_settings.erase(name);
+                reading_.settings.mark_used(name);
             } else if (name.find('.') == std::string::npos) {
                 fail_unknown_setting(name);
             }
@@ -247,8 +263,8 @@ private:
     }
 
     void check_settings_were_used() {
-        if (!reading_.unused_settings.empty()) fail_unknown_setting(reading_.unused_settings.begin()->first);
-        for (const auto& setting : reading_.settings) {
+        if (!reading_.settings.unused().empty()) fail_unknown_setting(*reading_.settings.unused().begin());
+        for (const auto& setting : reading_.settings.exact()) {
             const auto defined = top_.definitions->parameters.find(setting.first);
             if (defined == top_.definitions->parameters.end() || top_.bindings.at(setting.first).used) continue;
             reading_.warn(defined->second.name.place, "set",
@@ -262,6 +278,7 @@ private:
     CardTable cards_;
     Directives directives_;
     Scope top_;
+    const Block* top_level_ = nullptr;
     std::unordered_map<const Subcircuit*, std::shared_ptr<Definitions>> definitions_;
 };
 

@@ -5,6 +5,7 @@
 #include <fetkit/model/names.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/elaborate/scope.hpp>
+#include <fetkit/spice/elaborate/settings.hpp>
 #include <fetkit/spice/expression/operations.hpp>
 #include <fetkit/spice/expression/parser.hpp>
 #include <fetkit/spice/netlist.hpp>
@@ -12,8 +13,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
-#include <map>
 #include <set>
 #include <string>
 #include <string_view>
@@ -25,26 +24,44 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
+/// A random `.param` that two lines name.
+struct SharedDraw {
+    Token name;
+    Value value;
+    std::string first_user;
+    std::string second_user;
+};
+
+/// An element with `m` above 1 whose random expressions, if it has any, do not have that number in them.
+struct UnscaledCopies {
+    std::size_t element = 0;
+    std::string name;  ///< Of the line that has the `m`.
+    Place place;
+    bool has_par = false;  ///< Its wrapper takes the number of copies as `par`, as gf180mcu's do.
+};
+
 class Reading {
 public:
     Reading(Netlist& target, const DeckOptions& deck_options)
         : netlist(target),
           options(deck_options),
-          compilation{target.sources, target.program, deck_options.limits.expression_depth} {
-        for (const auto& [name, value] : options.set) unused_settings[to_lower(name)] = value;
-        settings = unused_settings;
-    }
+          compilation{target.sources, target.program, deck_options.limits.expression_depth},
+          settings(deck_options.set) {}
 
     Netlist& netlist;
     const DeckOptions& options;
     Compilation compilation;
-    std::map<std::string, double, std::less<>> settings;  ///< `options.set` in lower case.
-    std::map<std::string, double, std::less<>> unused_settings;
+    Settings settings;
     std::unordered_set<std::string_view> global_nodes;
     std::unordered_set<const Subcircuit*> checked_repeats;
     std::vector<std::string> probes;  ///< The text of each `Op::probe`.
     std::size_t function_calls = 0;   ///< In the outermost expression.
     bool bin_by_finger = true;        ///< `.option wnflag`
+
+    // For VariationChecks.
+    std::vector<SharedDraw> shared_draws;
+    std::vector<UnscaledCopies> unscaled_copies;
+    std::vector<std::pair<std::size_t, ZeroSwitch>> switched_off;  ///< Slots that were multiplied by a zero.
 
     [[noreturn]] void fail(Place place, std::string cause, std::string remedy) const {
         netlist.sources.fail(place, std::move(cause), std::move(remedy));
@@ -72,21 +89,6 @@ public:
         constexpr std::size_t most = 1000;
         const bool costly = function_calls > options.limits.function_calls;
         if (++faults_ > most || costly) throw InputError(fault.diagnostic());
-    }
-
-    /// The settings for the parameters of an instance or element: `l` and its value for `x1.l`.
-    [[nodiscard]] std::vector<std::pair<std::string_view, double>> take_settings(const std::string& owner) {
-        std::vector<std::pair<std::string_view, double>> taken;
-        if (settings.empty()) return taken;
-        const std::string prefix = owner + '.';
-        for (auto entry = settings.lower_bound(prefix); entry != settings.end() && entry->first.starts_with(prefix);
-             ++entry) {
-            const std::string_view parameter = std::string_view(entry->first).substr(prefix.size());
-            if (parameter.empty() || parameter.find('.') != std::string_view::npos) continue;
-            taken.emplace_back(parameter, entry->second);
-            unused_settings.erase(entry->first);
-        }
-        return taken;
     }
 
     /// Counts `added` values, and the program, against the limit.

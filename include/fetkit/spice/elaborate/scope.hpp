@@ -24,6 +24,9 @@ struct Binding {
     std::optional<Value> value;
     bool busy = false;  ///< Being evaluated.
     bool used = false;
+    std::optional<bool> is_drawn{};    ///< Whether it is a `.param` with a random function in it, once that is known.
+    std::string first_user{};          ///< Of such a one.
+    std::optional<ZeroSwitch> zero{};  ///< If it is zero: the parameter that this comes from, which may be itself.
 };
 
 /// The top level or a subcircuit instance.
@@ -35,7 +38,7 @@ struct Scope {
     std::shared_ptr<const Definitions> definitions;
     ByName<Binding> bindings;
     ByName<std::string> ports;  ///< The flat name of the node at each.
-    std::unordered_map<const Statement*, std::size_t> cards;
+    std::unordered_map<Statement*, std::size_t> cards;
     std::vector<Field> undeclared;     ///< Given on the X line, but no parameter of the subcircuit.
     std::vector<Statement*> elements;  ///< Those of the branches taken, too.
     std::vector<Statement*> directives;
@@ -43,6 +46,12 @@ struct Scope {
 
     [[nodiscard]] bool defines(std::string_view name) const {
         return definitions->parameters.contains(name) || bindings.contains(name);
+    }
+
+    /// Gives a parameter the value of a setting.
+    void set(std::string_view name, double value) {
+        Binding& binding = bindings[name] = {Token{{}, place}, Value{value}};
+        if (value == 0.0) binding.zero = ZeroSwitch{std::string(name)};
     }
 
     /// Binds what the X line gives to the parameters declared so far; a branch may declare more.

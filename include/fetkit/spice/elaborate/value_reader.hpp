@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <limits>
+#include <cstdint>
 #include <numbers>
 #include <optional>
 #include <span>
@@ -26,6 +26,9 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
+/// What asked for a value, be it through other parameters.
+enum class Asker : std::uint8_t { element_line, card_in_subcircuit, other };
+
 /// Whose expression is being evaluated.
 struct Context {
     Scope* scope = nullptr;
@@ -37,6 +40,8 @@ struct Context {
     bool keeps_unknown_names = false;  ///< In a `.meas` they are results of other measures.
     const Formula* function = nullptr;
     std::span<const Value> arguments{};
+    Asker asker = Asker::other;
+    const Context* drawn_for = nullptr;  ///< The use for which a random `.param` is drawn anew.
 };
 
 [[nodiscard]] inline VariableKind kind_of(const Scope& scope) {
@@ -50,6 +55,7 @@ public:
     /// May be behavioural or not finite.
     [[nodiscard]] Value evaluate(Token text) {
         if (const std::optional<double> literal = parse_spice_number(text.text)) return {*literal};
+        zeros_.clear();
         if (reading_.compilation.depth == 0) reading_.function_calls = 0;
         const Value value = Parser(text, *this, reading_.compilation).parse();
         constexpr std::size_t bytes_a_term = 16;
@@ -91,24 +97,7 @@ public:
     /// The parameter `name` of `owner`, which defines it.
     [[nodiscard]] Value parameter_of(Scope& owner, Token name) {
         Binding& binding = owner.bindings[name.text];
-        if (binding.value) return *binding.value;
-        if (binding.busy) {
-            reading_.fail(name.place,
-                          "the parameter " + quote(owner.prefix + std::string(name.text)) + " depends on itself",
-                          binding.given ? "on an X line a name means the subcircuit's own parameter if it has one; "
-                                          "give the outer parameter another name"
-                                        : "break the cycle at this use");
-        }
-        const Token text = binding.given ? *binding.given : owner.definitions->parameters.at(name.text).text;
-        const Context context{&owner, owner.prefix, name.text, kind_of(owner), true, binding.given.has_value()};
-        binding.busy = true;
-        try {
-            binding.value = ValueReader(reading_, context).evaluate(text);
-        } catch (const InputError&) {
-            binding.busy = false;  // Reading goes on after a fault in an element that plays no part at DC.
-            throw;
-        }
-        binding.busy = false;
+        if (!binding.value) binding.value = evaluate_parameter(owner, name, binding, nullptr);
         return *binding.value;
     }
 
@@ -121,9 +110,15 @@ public:
         const bool itself = context_.is_parameter && name.text == context_.parameter;
         Scope* const owner = find_owner(itself ? context_.scope->parent : context_.scope, name.text);
         if (owner == nullptr) return predefined(name, itself);
-        const Value value = parameter_of(*owner, name);
         Binding& binding = owner->bindings[name.text];
         binding.used = true;
+        const bool drawn = is_drawn_for_deck(*owner, name, binding);
+        if (drawn && reading_.options.draws == DrawRule::each_use) {
+            return evaluate_parameter(*owner, name, binding, &user());
+        }
+        const Value value = parameter_of(*owner, name);
+        if (drawn && value.varies()) note_use(*owner, name, binding);
+        if (binding.zero) zeros_.emplace_back(name.place.offset, *binding.zero);
         if (context_.on_instance_line && owner == context_.scope && !binding.given) warn_if_hidden(name);
         return value;
     }
@@ -158,7 +153,70 @@ public:
         return true;
     }
 
+    void multiplied_by_zero(Value lost, Place place, bool zero_stands_before) override {
+        const auto after =
+            std::find_if(zeros_.begin(), zeros_.end(), [&](const auto& zero) { return zero.first > place.offset; });
+        if (after == (zero_stands_before ? zeros_.begin() : zeros_.end())) return;
+        reading_.switched_off.emplace_back(slot_of(lost), (zero_stands_before ? after - 1 : after)->second);
+    }
+
 private:
+    Value evaluate_parameter(Scope& owner, Token name, Binding& binding, const Context* drawn_for) {
+        if (binding.busy) {
+            reading_.fail(name.place,
+                          "the parameter " + quote(owner.prefix + std::string(name.text)) + " depends on itself",
+                          binding.given ? "on an X line a name means the subcircuit's own parameter if it has one; "
+                                          "give the outer parameter another name"
+                                        : "break the cycle at this use");
+        }
+        const Token text = binding.given ? *binding.given : owner.definitions->parameters.at(name.text).text;
+        Context context{&owner, owner.prefix, name.text, kind_of(owner), true, binding.given.has_value()};
+        context.asker = binding.given ? Asker::element_line : context_.asker;
+        context.drawn_for = drawn_for;
+        ValueReader reader(reading_, context);
+        Value value;
+        binding.busy = true;
+        try {
+            value = reader.evaluate(text);
+        } catch (const InputError&) {
+            binding.busy = false;  // Reading goes on after a fault in an element that plays no part at DC.
+            throw;
+        }
+        binding.busy = false;
+        if (value.varies() || value.nominal != 0.0) return value;
+        const Place place = binding.given ? text.place : owner.definitions->parameters.at(name.text).name.place;
+        binding.zero = reader.zeros_.empty() ? ZeroSwitch{std::string(name.text), place, binding.given.has_value()}
+                                             : reader.zeros_.back().second;
+        return value;
+    }
+
+    /// ngspice pastes the text of a `.param` that calls a random function in at each use, like a function's, while it
+    /// evaluates any other parameter once. This is true for such a use, unless a library makes it of its own parameter.
+    bool is_drawn_for_deck(const Scope& owner, Token name, Binding& binding) const {
+        if (binding.given || binding.is_drawn == false) return false;
+        const Formula& formula = owner.definitions->parameters.at(name.text);
+        if (!binding.is_drawn) binding.is_drawn = calls_random_function(formula.text.text);
+        const Sources& sources = reading_.netlist.sources;
+        return *binding.is_drawn && !(sources.in_library(name.place) && sources.in_library(formula.name.place));
+    }
+
+    /// Notes a random `.param` that a second line names. Cards that share one are how process variation is written.
+    void note_use(const Scope& owner, Token name, Binding& binding) {
+        if (reading_.options.draws != DrawRule::unstated || context_.asker == Asker::other) return;
+        const Token defined = owner.definitions->parameters.at(name.text).name;
+        const bool in_deck = Sources::in_deck(name.place) || Sources::in_deck(defined.place);
+        if (context_.asker == Asker::card_in_subcircuit && !in_deck) return;
+        std::string user = context_.is_parameter && !context_.on_instance_line ? label() : std::string(context_.owner);
+        if (user.ends_with('.')) user.pop_back();
+        if (binding.first_user.empty()) binding.first_user = user;
+        if (user == binding.first_user) return;
+        reading_.shared_draws.push_back({defined, binding.value.value(), binding.first_user, std::move(user)});
+        binding.is_drawn = false;  // Once is enough.
+    }
+
+    /// Whose the random variables of this expression are.
+    [[nodiscard]] const Context& user() const { return context_.drawn_for != nullptr ? *context_.drawn_for : context_; }
+
     static bool is_gaussian(std::string_view name) { return name == "gauss" || name == "agauss"; }
 
     [[nodiscard]] std::string label() const { return std::string(context_.owner).append(context_.parameter); }
@@ -223,7 +281,11 @@ private:
         Context inner = context_;
         inner.function = &function;
         inner.arguments = arguments;
-        return ValueReader(reading_, inner).evaluate(function.text);
+        ValueReader reader(reading_, inner);
+        const Value value = reader.evaluate(function.text);
+        if (!reader.zeros_.empty() && value.nominal == 0.0)
+            zeros_.emplace_back(name.place.offset, reader.zeros_.back().second);
+        return value;
     }
 
     Value gaussian(Token name, std::span<const Value> arguments) {
@@ -240,17 +302,26 @@ private:
     Value perturbed(Token name, std::span<const Value> arguments, double factor, Op law) {
         Program& program = reading_.netlist.program;
         const bool relative = name.text == "gauss" || name.text == "unif";
+        const std::string owner = std::string(user().owner).append(user().parameter);
         const Value normal =
-            reading_.draw(label().empty() ? std::string(name.text) : label(), context_.kind, name.place, factor != 0.0);
-        if (factor == 0.0) return arguments[0];
+            reading_.draw(owner.empty() ? std::string(name.text) : owner, user().kind, name.place, factor != 0.0);
+        const bool has_switch = !zeros_.empty() && zeros_.back().first > name.place.offset;  // Among its arguments.
+        if (factor == 0.0) {
+            if (has_switch) reading_.netlist.idle_variables.back().off_by = zeros_.back().second;
+            return arguments[0];
+        }
         const Value spread = relative ? emit(program, Op::multiply, arguments[0], arguments[1]) : arguments[1];
         const Value width = emit(program, Op::multiply, spread, {factor});
+        if (has_switch && !width.varies() && width.nominal == 0.0) {
+            reading_.switched_off.emplace_back(slot_of(normal), zeros_.back().second);
+        }
         const Value drawn = law == Op::input ? normal : emit(program, law, normal);
         return emit(program, Op::add, arguments[0], emit(program, Op::multiply, width, drawn));
     }
 
     Reading& reading_;
     Context context_;
+    std::vector<std::pair<std::uint32_t, ZeroSwitch>> zeros_;  ///< The zero parameters named so far, by offset.
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::spice

@@ -35,7 +35,7 @@ struct ElementLine {
     std::span<const Field> rest;  ///< What is still to be read.
 
     [[nodiscard]] ValueReader reader(std::string_view parameter) const {
-        return {reading, {&scope, owner, parameter, VariableKind::local}};
+        return {reading, {.scope = &scope, .owner = owner, .parameter = parameter, .asker = Asker::element_line}};
     }
 
     /// How many plain words `rest` starts with.

@@ -60,13 +60,18 @@ public:
         SubcircuitInstance instance{name_, std::string(subcircuit_name_.text), connect(scope), 0, 0, place_};
         scope.undeclared = given_;
         scope.bind_declared();
-        for (const auto& [name, value] : reading_.take_settings(name_)) {
+        std::vector<std::string_view> parameters;
+        if (reading_.settings.has_patterns()) {
+            append_names(parameters, scope.definitions->parameters);
+            append_names(parameters, scope.bindings);  // `m` needs no declaration.
+        }
+        for (const auto& [name, value] : reading_.settings.take(name_, parameters)) {
             if (name != "m" && !scope.definitions->parameters.contains(name)) {
                 reading_.fail(place_,
                               "cannot set " + quote(name) + " of " + quote(name_) + ": it has no such parameter",
                               "its parameters are: " + list_parameters(scope, name));
             }
-            scope.bindings[name] = {Token{{}, place_}, Value{value}};
+            scope.set(name, value);
         }
         bind_multiplier(scope);
         return instance;

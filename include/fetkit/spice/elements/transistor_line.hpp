@@ -3,7 +3,6 @@
 // M lines, and the N lines of compiled models.
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -61,7 +60,11 @@ inline void read_instance_parameters(ElementLine& line) {
                       field.value.place);
     }
     read_initial_condition(line, initial_voltages);
-    for (const auto& [name, value] : line.reading.take_settings(line.element.name)) {
+    std::vector<std::string_view> on_line;
+    for (std::size_t i = 0; i < line.rest.size() && line.reading.settings.has_patterns(); ++i) {
+        if (!line.rest[i].is_word() && line.rest[i].name.text != "ic") on_line.push_back(line.rest[i].name.text);
+    }
+    for (const auto& [name, value] : line.reading.settings.take(line.element.name, on_line)) {
         if (name == "m") {
             line.element.multiplier =
                 line.scope.multiplier * require_positive_multiplier(line.reading, value, line.element.place);
@@ -69,22 +72,6 @@ inline void read_instance_parameters(ElementLine& line) {
             set_parameter(line.element, name, {value}, line.element.place);
         }
     }
-}
-
-/// In sky130's wrappers `mult` only narrows the mismatch, and `m` only multiplies the current.
-inline void compare_m_with_mult(const ElementLine& line) {
-    Scope& scope = line.scope;
-    const auto declared = scope.definitions->parameters.find("mult");
-    if (scope.parent == nullptr || declared == scope.definitions->parameters.end()) return;
-    if (find_value(line.element.parameters, "mult") != nullptr) return;  // The model itself multiplies by it.
-    const double mult = line.reader("mult").parameter_of(scope, declared->second.name).nominal;
-    const double copies = line.element.multiplier;
-    if (std::abs(mult - copies) <= 1e-9 * copies) return;
-    const Scope& typed = scope.outermost_with("mult");
-    line.reading.warn(typed.place, "mult",
-                      quote(typed.name()) + " has m = " + format_number(copies) + " but mult = " + format_number(mult) +
-                          ": m multiplies the current, and mult only narrows the mismatch",
-                      "for devices in parallel give both the same value");
 }
 
 /// Whether the line has four nodes and then a MOSFET's model. Other M and N lines are left to `read_foreign`.
@@ -110,7 +97,6 @@ inline void read_transistor(ElementLine& line) {
     read_instance_parameters(line);
     Statement& model = BinChoice(line.reading, line.cards, models, line.element, line.scope).choose();
     line.element.card = line.cards.card(*models.scope, model);
-    compare_m_with_mult(line);
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::spice

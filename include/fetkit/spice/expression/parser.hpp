@@ -35,6 +35,8 @@ public:
     [[nodiscard]] virtual std::optional<Value> call(Token name, std::span<const Value> arguments) = 0;
     /// Whether arguments of this function may be parted by a blank alone.
     [[nodiscard]] virtual bool forgive_missing_comma(Token function) = 0;
+    /// Tells that `lost`, which varies, is multiplied by a zero that stands before or after the operator at `place`.
+    virtual void multiplied_by_zero(Value /*lost*/, Place /*place*/, bool /*zero_stands_before*/) {}
 };
 
 /// Shared by an expression and all those that it refers to.
@@ -138,8 +140,14 @@ private:
     Value binary(Value left, int lowest_level) {
         for (const Operator* next = next_operator(); next != nullptr && next->level >= lowest_level;
              next = next_operator()) {
+            const Place place = here().place;
             rest_.remove_prefix(next->text.size());
             const Value right = binary(operand(), next->level + 1);
+            if (next->op == Op::multiply && left.varies() != right.varies()) {
+                const Value factor = left.varies() ? right : left;
+                if (factor.nominal == 0.0)
+                    symbols_.multiplied_by_zero(left.varies() ? left : right, place, right.varies());
+            }
             left = compute(next->op, left, right);
         }
         return left;

@@ -88,6 +88,19 @@ public:
         return file(place).path.string() + ':' + std::to_string(line_of(place));
     }
 
+    /// Whether it is in the deck's own file.
+    [[nodiscard]] static bool in_deck(Place place) { return place.file == 1; }
+
+    /// Whether it is in a section of a library, or in a file that one includes.
+    [[nodiscard]] bool in_library(Place place) const {
+        for (Place step = place; step.file > 1; step = file(step).included_from) {
+            for (const spice::Section& section : file(step).sections) {
+                if (section.begin <= step.offset && step.offset < section.end) return true;
+            }
+        }
+        return false;
+    }
+
     /// The deck, then every file that it includes.
     [[nodiscard]] std::vector<std::filesystem::path> paths() const {
         std::vector<std::filesystem::path> all;
