@@ -34,7 +34,7 @@ template <Real P, Holds<P> T>
     BsimComponents<T> out{.ids = channel.ids, .isub = channel.isub, .vth = channel.vth, .vdsat = channel.vdsat};
     const T vgd = vgs - vds;
     if (p.tunnelling.to_channel || p.tunnelling.to_body) {
-        GateCurrents<T> gate = gate_currents(p.tunnelling, channel);
+        GateCurrents<T> gate = gate_currents(p.tunnelling, channel, vgs, vds, vbs);
         out.igcs = gate.to_source_end;
         out.igcd = gate.to_drain_end;
         out.igb = gate.to_body;

@@ -4,6 +4,7 @@
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/channel.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>
+#include <fetkit/devices/bsim/effects/oxide_voltage.hpp>
 #include <fetkit/devices/bsim/effects/single_variable.hpp>
 #include <fetkit/devices/bsim/effects/temperature.hpp>
 #include <fetkit/devices/bsim/effects/threshold.hpp>
@@ -38,6 +39,7 @@ struct GateTunnelling {
     P valence_gap;        ///< The oxide voltage at which valence electrons start to tunnel [V].
     bool to_channel, to_body;
     bool follows_threshold, fixed_partition;
+    bool full_field;  ///< From version 4.8.3 the field is that of the applied voltages, not of the effective ones.
 };
 
 template <Real P, class Schema>
@@ -64,6 +66,7 @@ void prepare_gate_tunnelling(const Card<P, Schema>& card, const Values<P>& v, co
                              GateTunnelling<P>& c) {
     c.to_channel = card.option("igcmod") != 0;
     c.to_body = card.option("igbmod") != 0;
+    c.full_field = card.version >= 483;
     if (!c.to_channel && !c.to_body) return;
     const P area = tunnel_width(card, v.stack.tox) * card.size.leff;
     const auto supply = [&](const P& ideality) -> Supply<P> {
@@ -87,19 +90,10 @@ void prepare_gate_tunnelling(const Card<P, Schema>& card, const Values<P>& v, co
     }
 }
 
-/// The oxide voltage of an accumulated surface [V], from how far the gate is below the flat band.
+/// The depletion charge's part of the oxide voltage [V]. BSIM4 folds a negative drive over, rather than continuing it.
 template <Real P, Holds<P> T>
-[[nodiscard]] T accumulation_voltage(const GateTunnelling<P>& c, const T& below_flat_band) {
-    constexpr double rounding = 0.02;  // [V]
-    return smooth_ramp(below_flat_band - rounding, 4.0 * rounding * abs(c.flat_band));
-}
-
-/// The oxide voltage that the depletion charge takes [V], from the gate voltage left for it and the silicon together.
-template <Real P, Holds<P> T>
-[[nodiscard]] T depletion_voltage(const GateTunnelling<P>& c, const T& drive) {
-    const P half = 0.5 * c.k1ox;
-    const T depleted = c.k1ox * (sqrt(square(half) + max(drive, tiny)) - half);
-    return select(primal(drive) < 0.0 && primal(half) != 0.0, -drive, depleted);
+[[nodiscard]] T folded_depletion_voltage(const P& k1ox, const T& drive) {
+    return select(primal(drive) < 0.0 && primal(k1ox) != 0.0, -drive, depletion_voltage(k1ox, drive));
 }
 
 template <Real T>
@@ -126,11 +120,11 @@ struct GateCurrents {
 
 template <Real P, Holds<P> T>
 [[nodiscard]] EndShares<T> channel_tunnelling(const GateTunnelling<P>& c, const Channel<T>& channel,
-                                              const T& oxide_voltage) {
+                                              const T& field_voltage, const T& oxide_voltage) {
     const T supply = along<P>(c.follows_threshold ? channel.vgs_eff - channel.vth : channel.vgs_eff - c.vth0,
                               [&](const auto& v) { return supply_at(c.channel_supply, v); });
     const T total =
-        channel.vgs_eff * supply * along<P>(oxide_voltage, [&](const auto& v) { return transparency(c.channel, v); });
+        field_voltage * supply * along<P>(oxide_voltage, [&](const auto& v) { return transparency(c.channel, v); });
     T decay = c.partition * channel.vdseff;
     if (!c.fixed_partition) {
         const T per_overdrive = 1.0 / (channel.vgsteff + 1e-20);
@@ -140,16 +134,20 @@ template <Real P, Holds<P> T>
     return {total * rejoin(shares.source, decay), total * rejoin(shares.drain, decay)};
 }
 
+/// vgs, vds and vbs are against the terminal named source.
 template <Real P, Holds<P> T>
-[[nodiscard]] GateCurrents<T> gate_currents(const GateTunnelling<P>& c, const Channel<T>& channel) {
+[[nodiscard]] GateCurrents<T> gate_currents(const GateTunnelling<P>& c, const Channel<T>& channel, const T& vgs,
+                                            const T& vds, const T& vbs) {
     const T vgb = channel.vgs_eff - channel.vbseff;
     const auto below_flat_band = c.flat_band - isolate<P>(vgb);
-    const auto accumulation = accumulation_voltage(c, below_flat_band);
-    const T oxide_voltage = channel.vgsteff + along<P>(rejoin(accumulation - below_flat_band, vgb) - channel.vgsteff,
-                                                       [&](const auto& v) { return depletion_voltage(c, v); });
+    const auto accumulation = accumulation_voltage(c.flat_band, below_flat_band);
+    const T oxide_voltage =
+        channel.vgsteff + along<P>(rejoin(accumulation - below_flat_band, vgb) - channel.vgsteff,
+                                   [&](const auto& v) { return folded_depletion_voltage(c.k1ox, v); });
     GateCurrents<T> out;
     if (c.to_channel) {
-        EndShares<T> ends = channel_tunnelling(c, channel, oxide_voltage);
+        const T field_voltage = c.full_field ? T(vgs - select(primal(vds) < 0.0, vds, 0.0)) : channel.vgs_eff;
+        EndShares<T> ends = channel_tunnelling(c, channel, field_voltage, oxide_voltage);
         out.to_source_end = ends.source;
         out.to_drain_end = ends.drain;
     }
@@ -163,7 +161,7 @@ template <Real P, Holds<P> T>
             const auto supply = select(supplied, supply_at(c.accumulation_supply, below_flat_band), 0.0);
             conductance += rejoin(supply * transparency(c.accumulation, accumulation), vgb);
         }
-        out.to_body = vgb * conductance;
+        out.to_body = (c.full_field ? T(vgs - vbs) : vgb) * conductance;
     }
     return out;
 }
