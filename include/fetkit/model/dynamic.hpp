@@ -62,9 +62,11 @@ struct NoiseSources {
     T source_bulk = 0.0;
     T source_junction = 0.0;
     T drain_junction = 0.0;
-    /// Noise voltages [V^2/Hz] in series with the terminals, beyond the 4kTR of their resistors.
+    /// Noise voltages [V^2/Hz] in series with the terminals, beyond the 4kTR of their resistors. Each may be
+    /// negative, down to minus that.
     T source_excess = 0.0;
     T drain_excess = 0.0;
+    T gate_excess = 0.0;
     /// [K] Of all resistors. IntrinsicCurrents::gate_resistance stands for the channel's delay, and has no noise.
     T temperature = 0.0;
 };

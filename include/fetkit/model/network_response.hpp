@@ -77,7 +77,9 @@ public:
         }
         return 4.0 * boltzmann_constant * sources.temperature * dissipation +
                sources.source_excess * squared_magnitude(by_voltage[source]) +
-               sources.drain_excess * squared_magnitude(by_voltage[drain]) + current_noise(sources, by_current);
+               sources.drain_excess * squared_magnitude(by_voltage[drain]) +
+               sources.gate_excess * squared_magnitude(by_voltage[gate] + by_voltage[electrode]) +
+               current_noise(sources, by_current);
     }
 
 private:

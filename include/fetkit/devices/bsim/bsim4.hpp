@@ -1,5 +1,5 @@
 #pragma once
-/// BSIM4 at DC, versions 4.5 to 4.8, by the BSIM Group of the University of California, Berkeley.
+/// BSIM4, versions 4.5 to 4.8, by the BSIM Group of the University of California, Berkeley.
 ///
 ///     Device<Bsim4> nmos;
 ///     nmos.set("toxe", 1.8e-9).set("vth0", 0.45).set("w", 200e-9).set("l", 60e-9);
@@ -8,17 +8,21 @@
 /// Parameters have the names and units of a SPICE card, with `type` 1 for N and -1 for P.
 
 #include <fetkit/devices/bsim/bsim4/check.hpp>
+#include <fetkit/devices/bsim/bsim4/check_dynamic.hpp>
+#include <fetkit/devices/bsim/bsim4/dynamic.hpp>
 #include <fetkit/devices/bsim/bsim4/intrinsic.hpp>
 #include <fetkit/devices/bsim/bsim4/prepare.hpp>
 #include <fetkit/devices/bsim/bsim4/table.hpp>
 #include <fetkit/devices/bsim/components.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/concepts.hpp>
+#include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/network.hpp>
 #include <fetkit/model/parameters.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
@@ -28,6 +32,8 @@ struct Bsim4 {
     using Schema = detail::bsim::Bsim4Schema;
     template <Real P>
     using Prepared = detail::bsim::Bsim4Prepared<P>;
+    template <Real P>
+    using Dynamic = detail::bsim::Bsim4Dynamic<P>;
 
     [[nodiscard]] static Parameters<double, Schema> parameters() { return Parameters<double, Schema>(); }
 
@@ -100,6 +106,68 @@ struct Bsim4 {
     [[nodiscard]] static TriodeFactors<T> triode_factors(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                          const T& vbs) {
         return detail::bsim::triode_factors(prepared.channel, channel(prepared, vgs, vds, vbs));
+    }
+
+    /// The rest is what a DynamicModel gives: see model/dynamic.hpp.
+    [[nodiscard]] static std::vector<Finding> check_dynamic(const Parameters<double, Schema>& values,
+                                                            const Geometry<double>& geometry, double /*temperature*/) {
+        return detail::bsim::check_bsim4_dynamic(values, geometry);
+    }
+
+    /// The result stays right for a `prepared` that add_to_delvto() has changed since.
+    template <Real P>
+    [[nodiscard]] static Dynamic<P> prepare_dynamic(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
+                                                    const P& temperature, const Prepared<P>& prepared) {
+        namespace bsim = detail::bsim;
+        const bsim::Bsim4Card<P> card(values, geometry);
+        return bsim::prepare_bsim4_dynamic(card, bsim::nominal_values(card), bsim::Temperatures<P>::all(temperature),
+                                           temperature, prepared);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static IntrinsicState<T> intrinsic_state(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                                           const T& vgs, const T& vds, const T& vbs) {
+        namespace bsim = detail::bsim;
+        detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
+        bsim::Channel<T> state = bsim::bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
+        return {bsim::bsim4_intrinsic(prepared, state, vgs, vds, vbs),
+                bsim::bsim4_charges(dynamic.channel, prepared.channel, state, bias)};
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static OverlapCharges<T> overlap_charges(const Prepared<P>& /*prepared*/, const Dynamic<P>& dynamic,
+                                                           const T& vgs, const T& vgd, const T& vgb) {
+        return {detail::bsim::overlap_charge(dynamic.source_overlap, vgs),
+                detail::bsim::overlap_charge(dynamic.drain_overlap, vgd), dynamic.bulk_overlap * vgb};
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static T source_junction_charge(const Prepared<P>& /*prepared*/, const Dynamic<P>& dynamic,
+                                                  const T& forward_bias) {
+        return detail::bsim::junction_charge(dynamic.source_junction, forward_bias);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static T drain_junction_charge(const Prepared<P>& /*prepared*/, const Dynamic<P>& dynamic,
+                                                 const T& forward_bias) {
+        return detail::bsim::junction_charge(dynamic.drain_junction, forward_bias);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static NoiseSources<T> noise(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                               const InternalVoltages<T>& internal,
+                                               const std::type_identity_t<T>& frequency) {
+        return detail::bsim::bsim4_noise(
+            prepared, dynamic.channel, dynamic.noise, internal, frequency, [&](const auto& bias) {
+                return detail::bsim::bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
+            });
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static ChannelLevels<T> channel_levels(const Prepared<P>& prepared, const T& vgs, const T& vds,
+                                                         const T& vbs) {
+        const detail::bsim::Channel<T> state = channel(prepared, vgs, vds, vbs);
+        return {state.vth, state.vdsat};
     }
 
 private:

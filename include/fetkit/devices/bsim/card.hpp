@@ -54,6 +54,17 @@ template <Real P, class Schema>
             width - 2.0 * (p["wint"] + size_law(l, w, p["wln"], p["wwn"], p["wl"], p["ww"], p["wwl"]))};
 }
 
+/// One finger's width [m] less `offset` and the size terms that capacitances take, on either side.
+template <class Card, Real P>
+[[nodiscard]] P capacitive_width(const Card& card, const P& offset) {
+    constexpr bool bsim3 = Card::family == Family::bsim3;
+    const P length = bsim3 ? P(card.size.length - card["xl"]) : card.size.length;
+    const P width = bsim3 ? P(card.size.width - card["xw"]) : card.size.width;
+    return card.size.width -
+           2.0 * (offset + size_law(length, width, card["wln"], card["wwn"], card.or_else("wlc", "wl"),
+                                    card.or_else("wwc", "ww"), card.or_else("wwlc", "wwl")));
+}
+
 /// Refers to the parameters and the geometry, which must outlive it.
 template <Real P, class Schema>
 class Card {

@@ -50,12 +50,19 @@ public:
              "correct " + name + ", or set ng_nomodcheck when comparing with ngspice");
     }
 
-    /// Switches are whole numbers.
+    /// For a switch that only charges or noise read, and whose settings run from 0 to `last`.
+    void require_setting(const std::string& name, double value, int last) {
+        if (value >= 0.0 && value <= last && value == std::floor(value)) return;
+        refuse(name, name + " = " + format_number(value) + " is not a setting of that switch",
+               "give a whole number from 0 to " + std::to_string(last));
+    }
+
+    /// The switches that act at DC are whole numbers.
     void require_whole_options() {
         for (std::size_t row = 0; row < parameters_.table().size(); ++row) {
             const ParameterInfo& info = parameters_.table()[row];
             const double value = parameters_.at(row);
-            if (info.kind != ParameterKind::option || info.name == "version") continue;
+            if (info.kind != ParameterKind::option || !info.acts_at_dc || info.name == "version") continue;
             if (value == std::floor(value) && (info.name != "type" || value != 0.0)) continue;
             const std::string name(info.name);
             refuse(name, name + " = " + format_number(value) + " is not a setting of that switch",

@@ -37,6 +37,13 @@ struct Row {
     return {{name, "", default_value, range, ParameterKind::option, scope}};
 }
 
+/// Marks rows that only charges or noise read.
+template <std::size_t Count>
+[[nodiscard]] constexpr std::array<Row, Count> idle_at_dc(std::array<Row, Count> rows) {
+    for (Row& row : rows) row.info.acts_at_dc = false;
+    return rows;
+}
+
 inline constexpr std::string_view term_prefixes = "lwp";
 
 /// The rows of several lists in one table, each binned row followed by its three terms.
@@ -74,7 +81,9 @@ public:
         visit([&](const Row& row) {
             *next++ = row.info;
             const std::size_t length = row.info.name.size() + 1;
-            for (int term = 0; row.binned && term < 3; ++term, spelling += length) *next++ = {{spelling, length}};
+            for (int term = 0; row.binned && term < 3; ++term, spelling += length) {
+                *next++ = {.name = {spelling, length}, .acts_at_dc = row.info.acts_at_dc};
+            }
         });
         return table;
     }();

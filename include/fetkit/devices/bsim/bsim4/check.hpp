@@ -16,28 +16,38 @@ namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
 using Bsim4Findings = Findings<Bsim4Schema>;
 
-/// Switch settings and parameters that are newer than the card's version.
-inline void check_version(const Parameters<double, Bsim4Schema>& parameters, const Bsim4Card<double>& card,
-                          Bsim4Findings& findings) {
-    const std::string version = "version " + format_number(card["version"]);
-    const auto require_version = [&](const std::string& name, int setting, int first) {
-        if (card.version >= first) return;
-        findings.refuse(name, name + " = " + std::to_string(setting) + " does not exist in " + version,
-                        "set version = " + format_number(first / 100.0) + " or later, or another " + name);
-    };
-    if (const int mode = card.option("mobmod"); mode >= 3) require_version("mobmod", mode, mode == 3 ? 460 : 480);
-    if (card.option("tempmod") == 3) require_version("tempmod", 3, 460);
-    if (card.version >= 480) return;
+/// Refuses a switch setting that came with version `first`, on an older card.
+inline void require_version(const Bsim4Card<double>& card, const std::string& name, int setting, int first,
+                            Bsim4Findings& findings) {
+    if (card.version >= first) return;
+    findings.refuse(
+        name, name + " = " + std::to_string(setting) + " does not exist in version " + format_number(card["version"]),
+        "set version = " + format_number(first / 100.0) + " or later, or another " + name);
+}
+
+/// Parameters that are newer than the card's version: those that act at DC, or the others.
+inline void check_additions(const Parameters<double, Bsim4Schema>& parameters, const Bsim4Card<double>& card,
+                            bool acting_at_dc, Bsim4Findings& findings) {
     for (std::size_t row = 0; row < parameters.table().size(); ++row) {
-        if (!parameters.given_at(row) || parameters.at(row) == 0.0) continue;
-        const std::string name(parameters.table()[row].name);
-        for (std::size_t step = 0; step < bsim4_additions.size(); ++step) {
-            const int first = 460 + 10 * static_cast<int>(step);
-            if (card.version >= first || !lists_binned(bsim4_additions[step], name)) continue;
-            findings.warn(name, name + " does not exist in " + version + " and is left out, as in ngspice",
-                          "set version = " + format_number(first / 100.0) + " or later, or remove it");
+        const ParameterInfo& info = parameters.table()[row];
+        if (info.acts_at_dc != acting_at_dc || !parameters.given_at(row) || parameters.at(row) == 0.0) continue;
+        for (const Bsim4Addition& addition : bsim4_additions) {
+            if (card.version >= addition.version || !lists_binned(addition.names, info.name)) continue;
+            const std::string name(info.name);
+            findings.warn(name,
+                          name + " does not exist in version " + format_number(card["version"]) +
+                              " and is left out, as in ngspice",
+                          "set version = " + format_number(addition.version / 100.0) + " or later, or remove it");
         }
     }
+}
+
+inline void check_version(const Parameters<double, Bsim4Schema>& parameters, const Bsim4Card<double>& card,
+                          Bsim4Findings& findings) {
+    if (const int mode = card.option("mobmod"); mode >= 3)
+        require_version(card, "mobmod", mode, mode == 3 ? 460 : 480, findings);
+    if (card.option("tempmod") == 3) require_version(card, "tempmod", 3, 460, findings);
+    if (card.version < 480) check_additions(parameters, card, true, findings);
 }
 
 /// The three places where ngspice, and so the default here, departs from the published model.

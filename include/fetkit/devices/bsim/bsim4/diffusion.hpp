@@ -17,10 +17,7 @@ enum class Side { source, drain };
 template <Real P, class Schema>
 [[nodiscard]] P junction_width(const Card<P, Schema>& card) {
     const P offset = card.given("dwj") ? card["dwj"] : card.or_else("dwc", "wint");
-    const Size<P>& size = card.size;
-    return size.width -
-           2.0 * (offset + size_law(size.length, size.width, card["wln"], card["wwn"], card.or_else("wlc", "wl"),
-                                    card.or_else("wwc", "ww"), card.or_else("wwlc", "wwl")));
+    return capacitive_width(card, offset);
 }
 
 /// What lies beyond a diffusion at the end of the row of fingers.

@@ -2,6 +2,8 @@
 /// BSIM4's parameters. Defaults are those of an N device of version 4.8 with mobmod 0; `prepare` applies the ones that
 /// depend on polarity, version, a switch or another parameter.
 
+#include <fetkit/devices/bsim/bsim4/dynamic_table.hpp>
+#include <fetkit/devices/bsim/dynamic_table.hpp>
 #include <fetkit/devices/bsim/shared_table.hpp>
 #include <fetkit/devices/bsim/table.hpp>
 #include <fetkit/model/concepts.hpp>
@@ -280,24 +282,33 @@ inline constexpr auto bsim4_layout_rows = std::to_array<Row>({
     plain("rbsdbynf", "", 0.0),
 });
 
-using Bsim4Schema = StaticSchema<Table<shared_rows, bsim4_channel_rows, bsim4_leakage_rows, bsim4_layout_rows>::rows>;
+using Bsim4Schema = StaticSchema<Table<shared_rows, bsim4_channel_rows, bsim4_leakage_rows, bsim4_layout_rows,
+                                       shared_dynamic_rows, bsim4_dynamic_rows>::rows>;
 
-/// Charge and noise, and the materials that only mtrlmod = 1 reads.
+/// Binning's own switch, and the materials that only mtrlmod = 1 reads.
 inline constexpr std::string_view bsim4_inert =
-    " cvchargemod trnqsmod fnoimod tnoimod voffcvl pbs mjs pbsws mjsws pbswgs mjswgs cjs cjsws cjswgs pbd mjd pbswd"
-    " mjswd pbswgd mjswgd cjd cjswd cjswgd tnoia tnoib tnoic rnoia rnoib rnoic ntnoi idovvds idovvdsc wnflag"
-    " mtrlcompatmod eot vddeot tempeot leffeot weffeot phig epsrgate easub epsrsub ni0sub bg0sub tbgasub tbgbsub ";
-inline constexpr std::string_view bsim4_inert_binned = " minvcv tvoffcv ckappas ckappad ";
+    " wnflag mtrlcompatmod eot vddeot tempeot leffeot weffeot phig epsrgate easub epsrsub ni0sub bg0sub tbgasub "
+    "tbgbsub ";
 
-/// What versions 4.6, 4.7 and 4.8 added. An older card that gives one of these runs without it.
-inline constexpr std::array<std::string_view, 3> bsim4_additions{
-    " ados bdos ucs ucste dlcigd agisl bgisl cgisl egisl aigs bigs cigs aigd bigd cigd jtweff njtsd njtsswd njtsswgd"
-    " tnjtsd tnjtsswd tnjtsswgd ",
-    " gidlmod dvtp2 dvtp3 dvtp4 dvtp5 tnfactor teta0 rgidl kgidl fgidl rgisl kgisl fgisl ", " gidlclamp "};
+/// The parameters that a version added. An older card that gives one of them runs without it.
+struct Bsim4Addition {
+    int version;
+    std::string_view names;
+};
+
+inline constexpr auto bsim4_additions = std::to_array<Bsim4Addition>({
+    {460,
+     " ados bdos ucs ucste dlcigd agisl bgisl cgisl egisl aigs bigs cigs aigd bigd cigd jtweff njtsd njtsswd njtsswgd"
+     " tnjtsd tnjtsswd tnjtsswgd cvchargemod minvcv voffcvl "},
+    {470, " gidlmod dvtp2 dvtp3 dvtp4 dvtp5 tnfactor teta0 rgidl kgidl fgidl rgisl kgisl fgisl tvoffcv "},
+    {480, " gidlclamp idovvds "},
+    {483, " ketac "},
+});
 
 [[nodiscard]] inline ForeignName bsim4_foreign(std::string_view name) {
     if (name == "mtrlmod") return {ForeignName::Kind::unsupported};
-    if (lists(bsim4_inert, name) || lists_binned(bsim4_inert_binned, name)) return {ForeignName::Kind::inert};
+    if (name == "idovvdsc") return {ForeignName::Kind::alias, "idovvds"};
+    if (lists(bsim4_inert, name)) return {ForeignName::Kind::inert};
     return shared_foreign(name);
 }
 

@@ -11,12 +11,14 @@
 #include <fetkit/devices/bsim/cryo/temperature.hpp>
 #include <fetkit/model/concepts.hpp>
 #include <fetkit/model/device.hpp>
+#include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/network.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <cmath>
 #include <cstddef>
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
@@ -65,6 +67,8 @@ struct CryoBsim4 {
     using Schema = detail::cryo::CryoSchema;
     template <Real P>
     using Prepared = detail::cryo::CryoPrepared<P>;
+    template <Real P>
+    using Dynamic = Bsim4::Dynamic<P>;
 
     [[nodiscard]] static Parameters<double, Schema> parameters() { return Parameters<double, Schema>(); }
     [[nodiscard]] static ForeignName foreign(std::string_view key) { return Bsim4::foreign(key); }
@@ -116,6 +120,75 @@ struct CryoBsim4 {
     template <Real P, Holds<P> T>
     [[nodiscard]] static T drain_junction(const Prepared<P>& prepared, const T& forward_bias) {
         return Bsim4::drain_junction<P>(prepared, forward_bias);
+    }
+
+    /// Charges and noise are BSIM4's on the cold channel, so they follow its threshold and swing.
+    [[nodiscard]] static std::vector<Finding> check_dynamic(const Parameters<double, Schema>& values,
+                                                            const Geometry<double>& geometry, double temperature) {
+        std::vector<Finding> findings = Bsim4::check_dynamic(detail::cryo::core_of(values), geometry, temperature);
+        if (temperature < detail::cryo::warm_limit) {
+            findings.push_back({"temperature", "the cryogenic model's charges and noise are not validated by data",
+                                "take them as estimates, and compare with C-V and noise measurements at " +
+                                    format_number(temperature) + " K",
+                                false});
+        }
+        return findings;
+    }
+
+    template <Real P>
+    [[nodiscard]] static Dynamic<P> prepare_dynamic(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
+                                                    const P& temperature, const Prepared<P>& prepared) {
+        namespace bsim = detail::bsim;
+        namespace cryo = detail::cryo;
+        const Parameters<P, Bsim4::Schema> core = cryo::core_of(values);
+        const bsim::Bsim4Card<P> card(core, geometry);
+        const P cold = cryo::coldness(temperature, values["tcold"]);
+        return bsim::prepare_bsim4_dynamic<P>(card, cryo::adjusted(values, cold, bsim::nominal_values(card)),
+                                              cryo::temperatures(values, temperature), temperature, prepared);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static IntrinsicState<T> intrinsic_state(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                                           const T& vgs, const T& vds, const T& vbs) {
+        const detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
+        const detail::bsim::Channel<T> channel = detail::cryo::cold_channel(prepared.channel, prepared.effects, bias);
+        return {detail::bsim::bsim4_intrinsic<P>(prepared, channel, vgs, vds, vbs),
+                detail::bsim::bsim4_charges(dynamic.channel, prepared.channel, channel, bias)};
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static OverlapCharges<T> overlap_charges(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                                           const T& vgs, const T& vgd, const T& vgb) {
+        return Bsim4::overlap_charges<P>(prepared, dynamic, vgs, vgd, vgb);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static T source_junction_charge(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                                  const T& forward_bias) {
+        return Bsim4::source_junction_charge<P>(prepared, dynamic, forward_bias);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static T drain_junction_charge(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                                 const T& forward_bias) {
+        return Bsim4::drain_junction_charge<P>(prepared, dynamic, forward_bias);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static NoiseSources<T> noise(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                               const InternalVoltages<T>& internal,
+                                               const std::type_identity_t<T>& frequency) {
+        return detail::bsim::bsim4_noise<P>(
+            prepared, dynamic.channel, dynamic.noise, internal, frequency,
+            [&](const auto& bias) { return detail::cryo::cold_channel(prepared.channel, prepared.effects, bias); });
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static ChannelLevels<T> channel_levels(const Prepared<P>& prepared, const T& vgs, const T& vds,
+                                                         const T& vbs) {
+        const detail::bsim::Channel<T> channel =
+            detail::cryo::cold_channel(prepared.channel, prepared.effects, detail::orient(vgs, vds, vbs));
+        return {channel.vth, channel.vdsat};
     }
 };
 

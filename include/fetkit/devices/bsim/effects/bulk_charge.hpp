@@ -35,13 +35,34 @@ template <Real P, class Schema>
             is_active(a0_ags)};
 }
 
-/// Abulk, near 1.
+/// The parts of eq. (5.1) that follow the body alone.
+template <Real T>
+struct BulkTerms {
+    T slope;         ///< F_doping of eq. (5.2).
+    T gated_share;   ///< The share of the depletion charge that the gate controls.
+    T without_gate;  ///< Abulk before ags and keta.
+};
+
 template <Real P, Holds<P> T>
-[[nodiscard]] T bulk_charge_factor(const BulkCharge<P>& c, const Body<P, T>& body, const T& vgsteff) {
+[[nodiscard]] BulkTerms<Isolated<P, T>> bulk_terms(const BulkCharge<P>& c, const Body<P, T>& body) {
     using Local = Isolated<P, T>;
     const Local slope = c.body_factor * square(body.inverse_root_depth) + c.body_slope;
     const Local gated_share = 1.0 / (1.0 + c.sharing * body.root_depth);
-    const Local without_gate = 1.0 + slope * (c.a0 * gated_share + c.narrow);
+    return {slope, gated_share, 1.0 + slope * (c.a0 * gated_share + c.narrow)};
+}
+
+/// Abulk without the gate's term, as the charges take it, times `factor`. They may have a keta of their own.
+template <Real P, Holds<P> T>
+[[nodiscard]] T charge_bulk_factor(const BulkCharge<P>& c, const Body<P, T>& body, const P& keta, const P& factor) {
+    return body.spread(factor * kept_above(bulk_terms(c, body).without_gate, 0.1) /
+                       kept_above(1.0 + keta * body.vbseff, 0.1));
+}
+
+/// Abulk, near 1: eq. (5.1), as a part that follows the body alone less a slope times vgsteff.
+template <Real P, Holds<P> T>
+[[nodiscard]] T bulk_charge_factor(const BulkCharge<P>& c, const Body<P, T>& body, const T& vgsteff) {
+    using Local = Isolated<P, T>;
+    auto [slope, gated_share, without_gate] = bulk_terms(c, body);
     const Local divisor = kept_above(1.0 + c.keta * body.vbseff, 0.1);
     if (!c.has_gate_term) return body.spread(kept_above(without_gate, 0.1) / divisor);
     const Local gate_slope = c.a0_ags * slope * gated_share * square(gated_share);

@@ -102,6 +102,8 @@ struct Channel {
     T capacitance;       ///< Q_ch0 / vgsteff [F/m^2]
     T width;             ///< Of one finger [m].
     T conductance;       ///< Of one finger: its current over vdseff, before the source's limit [S].
+    T swing;             ///< n
+    T rds;               ///< Of one finger, where it is folded into the current [ohm].
 };
 
 /// Everything between the threshold and the saturation voltage. Reads out.vth; sets what does not depend on vds.
@@ -113,12 +115,14 @@ template <Family family, Real P, Holds<P> T>
     out.vgsteff = effective_overdrive(c.inversion, T(out.vgs_eff - out.vth), swing);
     out.width = width_at(c.width, body, out.vgsteff);
     out.mobility_divisor = mobility_divisor(c.mobility, body, out.vgsteff, out.vth);
+    out.swing = swing;
+    out.rds = inner_resistance<family>(c.extension, body, out.vgsteff);
     return {out.vgsteff,
             1.0 / (out.vgsteff + 2.0 * c.inversion.thermal_voltage),
             bulk_charge_factor(c.bulk, body, out.vgsteff),
             c.saturation.esat_l * out.mobility_divisor,
             out.width,
-            inner_resistance<family>(c.extension, body, out.vgsteff)};
+            out.rds};
 }
 
 /// Sets the currents, from the conductance before avalanche effects.

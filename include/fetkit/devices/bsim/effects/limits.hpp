@@ -62,6 +62,16 @@ template <Real T, Real P>
     return 0.5 * (x + sqrt(square(x) + rounding));
 }
 
+/// The smaller of two values that are not negative, with the corner rounded: the lower root of
+/// y^2 - (x + limit + rounding) y + x limit. The manual writes it as a difference, as in eq. (5.33); this quotient
+/// loses no digits, and is exactly zero with x.
+template <Real T, Real L, Real R>
+[[nodiscard]] T smooth_min(const T& x, const L& limit, const R& rounding) {
+    const T mean = 0.5 * (x + limit + rounding);
+    const T product = x * limit;
+    return product / (mean + sqrt(square(mean) - product));
+}
+
 /// base^exponent, at no cost for the usual exponents 0 and 1.
 template <Real P>
 [[nodiscard]] P power(const P& base, const P& exponent) {

@@ -91,9 +91,7 @@ template <Real P, Holds<P> T>
 /// Vdseff [V]: vds below vdsat and vdsat above. Exactly zero with vds.
 template <Real P, Holds<P> T>
 [[nodiscard]] T effective_drain_voltage(const Saturation<P>& c, const T& vdsat, const T& vds) {
-    const T mean = 0.5 * (vdsat + vds + c.delta);
-    const T product = vdsat * vds;
-    return product / (mean + sqrt(square(mean) - product));
+    return smooth_min(vdsat, vds, c.delta);
 }
 
 /// The Early voltage at vdsat [V], which keeps the output conductance continuous there.
