@@ -4,11 +4,13 @@
 #include <fetkit/model/concepts.hpp>
 #include <fetkit/model/device.hpp>
 #include <fetkit/model/error.hpp>
+#include <fetkit/model/origin.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -38,6 +40,30 @@ struct DeckDevice {
 namespace detail {
 
 template <Model M>
+[[nodiscard]] ForeignName foreign_name_of(std::string_view name) {
+    if constexpr (requires { M::foreign(name); }) return M::foreign(name);
+    return {};
+}
+
+/// The bin that the reader chose for a transistor of that size; empty if its model has none.
+[[nodiscard]] inline std::optional<SizeBin> size_bin_of(const Netlist& netlist, const Element& element,
+                                                        const Geometry<double>& size) {
+    const Card& card = netlist.cards.at(element.card.value());
+    if (without_bin(card.name) == card.name) return std::nullopt;
+    const auto read = [](const std::vector<NamedValue>& values, std::string_view name, double otherwise) {
+        const NamedValue* const given = find_value(values, name);
+        return given != nullptr ? given->value.nominal : otherwise;
+    };
+    const auto span = [&](std::string_view low, std::string_view high, double chosen) {
+        return SizeBin::Span{read(card.parameters, low, 0.0), read(card.parameters, high, SizeBin::Span{}.high),
+                             chosen};
+    };
+    const bool by_finger = read(element.parameters, "wnflag", netlist.bin_by_finger ? 1.0 : 0.0) != 0.0;
+    return SizeBin{card.name, span("lmin", "lmax", size.l), span("wmin", "wmax", by_finger ? size.w / size.nf : size.w),
+                   by_finger};
+}
+
+template <Model M>
 class DeviceBinder {
 public:
     DeviceBinder(const M& model, const Netlist& netlist, const Element& element)
@@ -57,6 +83,8 @@ public:
                              "give both w and l on its line; there is no default size");
         }
         for (const Finding& finding : device.check()) report(finding);
+        if (const std::optional<SizeBin> bin = size_bin_of(netlist_, element_, device.geometry))
+            device.origin = std::make_shared<const DeviceOrigin<M>>(DeviceOrigin<M>{bin});
         return std::move(bound_);
     }
 
@@ -109,8 +137,7 @@ private:
     }
 
     [[nodiscard]] std::optional<std::size_t> resolve_foreign(const NamedValue& given, ParameterScope scope) {
-        ForeignName foreign;
-        if constexpr (requires { M::foreign(given.name); }) foreign = M::foreign(given.name);
+        const ForeignName foreign = foreign_name_of<M>(given.name);
         if (foreign.kind == ForeignName::Kind::alias) return position_of(foreign.target, scope);
         if (foreign.kind == ForeignName::Kind::unsupported && (given.value.nominal != 0.0 || given.value.varies())) {
             throw InputError(netlist_.locate(given.place),
@@ -139,6 +166,9 @@ private:
         Diagnostic diagnostic{
             netlist_.locate(place),
             owner(about_card ? ParameterScope::card : ParameterScope::instance) + ": " + finding.cause, finding.remedy};
+        if ((finding.parameter == "w" || finding.parameter == "l") && netlist_.scale != 1.0)
+            diagnostic.where.context.push_back("sizes are multiplied by .option scale=" +
+                                               format_number(netlist_.scale));
         if (!finding.fatal) return bound_.warnings.push_back(std::move(diagnostic));
         if (element_.name.find('.') != std::string::npos && about_card) {
             diagnostic.where.context.push_back("used by '" + element_.name + "'");
@@ -155,6 +185,7 @@ private:
 }  // namespace detail
 
 /// The transistor `element` of a deck as a device of `model`, in SI units and at the deck's temperature.
+/// It has the bin of its size, and refuses a size outside it; load_device() makes one that follows its size.
 /// Throws InputError, with the place in the deck, for a value that is invalid or not implemented.
 template <Model M>
 [[nodiscard]] DeckDevice<M> bind_device(const M& model, const Netlist& netlist, const Element& element) {

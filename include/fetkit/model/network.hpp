@@ -64,6 +64,11 @@ template <Real T>
 struct OperatingPoint {
     Currents<Dual<T, 3>> currents;
     InternalVoltages<T> internal;
+
+    [[nodiscard]] const T& id() const { return currents.id.value; }      ///< Into the drain [A].
+    [[nodiscard]] const T& gm() const { return currents.id.slope[0]; }   ///< d id / d vg [S]
+    [[nodiscard]] const T& gds() const { return currents.id.slope[1]; }  ///< d id / d vd [S]
+    [[nodiscard]] const T& gmb() const { return currents.id.slope[2]; }  ///< d id / d vb [S]
 };
 
 namespace detail {

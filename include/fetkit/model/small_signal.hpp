@@ -44,9 +44,7 @@ template <DynamicModel M, Real P = double>
 class DynamicDevice {
 public:
     /// On doubles this throws InputError for a value that is invalid or not implemented.
-    explicit DynamicDevice(const Device<M, P>& device)
-        : prepared_(checked(device).prepare().prepared),
-          dynamic_(device.model.prepare_dynamic(device.parameters, device.geometry, device.temperature, prepared_)) {}
+    explicit DynamicDevice(const Device<M, P>& device) : DynamicDevice(device.rebinned(), Rebinned{}) {}
 
     /// `frequency` [Hz] matters to the noise alone.
     template <Real B = double>
@@ -91,6 +89,11 @@ public:
     }
 
 private:
+    struct Rebinned {};
+    DynamicDevice(const Device<M, P>& device, Rebinned /*tag*/)
+        : prepared_(checked(device).prepare().prepared),
+          dynamic_(device.model.prepare_dynamic(device.parameters, device.geometry, device.temperature, prepared_)) {}
+
     template <Real T>
     struct Solved {
         InternalVoltages<T> internal;

@@ -153,6 +153,7 @@ struct Netlist {
     detail::Sources sources;
 
     std::vector<detail::NodeValue> initial_voltages{};  ///< `.ic`: each node once, with the last value given for it.
+    bool bin_by_finger = true;                          ///< `.option wnflag`: bins are chosen by W / nf, not by W.
 
     /// The deck, then every file that it includes.
     [[nodiscard]] std::vector<std::filesystem::path> files() const { return sources.paths(); }

@@ -97,11 +97,6 @@ void check_size(const Card<double, Schema>& card, Findings<Schema>& findings) {
     findings.require_whole_options();
     findings.require_size("l", "effective length", card.size.leff, "xl, lint");
     findings.require_size("w", "effective width of a finger", card.size.weff, "xw, wint");
-    // Room for the widest power transistor and the longest current source, but not for micrometres taken as metres.
-    if (card.geometry.l > 0.01) {
-        findings.warn("l", "l = " + format_number(card.geometry.l) + " m is longer than any channel",
-                      "give sizes in metres, as in l=0.15u, or set .option scale");
-    }
 }
 
 /// `v` is at temperature.

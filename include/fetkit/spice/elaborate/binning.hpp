@@ -27,7 +27,7 @@ public:
         };
         l_ = nominal("l", NAN);
         w_ = nominal("w", NAN);
-        fingers_ = nominal("wnflag", reading.bin_by_finger ? 1.0 : 0.0) != 0.0 ? nominal("nf", 1.0) : 1.0;
+        fingers_ = nominal("wnflag", reading.netlist.bin_by_finger ? 1.0 : 0.0) != 0.0 ? nominal("nf", 1.0) : 1.0;
         const bool wrapped = scope.parent != nullptr && scope.defines("w");
         place_ = wrapped ? scope.outermost_with("w").place : element.place;
     }

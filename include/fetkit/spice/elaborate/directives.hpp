@@ -167,7 +167,7 @@ private:
                 netlist_.gmin = positive(top, field, true);
                 netlist_.gmin_given = true;
             } else if (name == "wnflag") {
-                reading_.bin_by_finger = positive(top, field, true) != 0.0;
+                netlist_.bin_by_finger = positive(top, field, true) != 0.0;
             } else if (is_one_of(name, {"defl", "defw", "defad", "defas", "defm", "scalm", "rshunt", "gshunt"})) {
                 if (positive(top, field, true) == (name == "scalm" || name == "defm" ? 1.0 : 0.0)) continue;
                 reading_.fail(field.place(), "the option " + quote(name) + " is not supported",

@@ -56,7 +56,6 @@ public:
     std::unordered_set<const Subcircuit*> checked_repeats;
     std::vector<std::string> probes;  ///< The text of each `Op::probe`.
     std::size_t function_calls = 0;   ///< In the outermost expression.
-    bool bin_by_finger = true;        ///< `.option wnflag`
 
     // For VariationChecks.
     std::vector<SharedDraw> shared_draws;
