@@ -5,9 +5,12 @@
 #include <CLI/Formatter.hpp>
 
 #include <algorithm>
+#include <csignal>
 #include <filesystem>
 #include <iostream>
 #include <new>
+
+#include <fetkit/io/signals.hpp>
 
 #include "cluster.hpp"
 #include "command.hpp"
@@ -118,19 +121,33 @@ int run(int argc, char** argv) {
     if (!program::Cluster::takes_part(command.name)) return program::done;
     const program::Arguments arguments = arguments_of(parser, command);
     require_distinct_outputs(command, arguments);
-    const int status = command.run(arguments);
-    if (!std::cout.flush()) throw fetkit::InputError("the result could not be written", "check the disk or the pipe");
-    return status;
+    return command.run(arguments);
+}
+
+/// No signal that can be caught leaves a simulator running. One that the caller ignores, as nohup does, stays ignored.
+void handle_signals() {
+#if FETKIT_POSIX
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXCPU}) {
+        if (std::signal(signal, fetkit::end_by_signal) == SIG_IGN) static_cast<void>(std::signal(signal, SIG_IGN));
+    }
+    // A limit on the size of files is then reported like a full disk. Children would inherit SIG_IGN.
+    static_cast<void>(std::signal(SIGXFSZ, [](int /*signal*/) {}));
+#endif
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
+    handle_signals();
     program::Cluster cluster;
     int status = program::bad_input;
     std::optional<std::string> error;
     try {
         status = run(argc, argv);
+        if (!std::cout.flush()) {
+            throw fetkit::InputError("the result could not be written to standard output",
+                                     "check that its disk has room, or that its pipe is read");
+        }
     } catch (const std::bad_alloc&) {
         error = "out of memory";
     } catch (const std::exception& thrown) {

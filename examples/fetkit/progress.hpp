@@ -11,6 +11,7 @@
 #include <string>
 #include <string_view>
 
+#include <fetkit/io/signals.hpp>
 #include <fetkit/stats/monte_carlo.hpp>
 
 namespace program {
@@ -18,11 +19,11 @@ namespace program {
 /// While one exists, the first Ctrl-C asks the run to stop with its result so far, and a second one ends the program.
 class Progress {
 public:
-    Progress() { static_cast<void>(std::signal(SIGINT, interrupt)); }
+    Progress() = default;
     Progress(const Progress&) = delete;
     Progress& operator=(const Progress&) = delete;
     ~Progress() {
-        static_cast<void>(std::signal(SIGINT, SIG_DFL));
+        static_cast<void>(std::signal(SIGINT, outer_handler_));
         if (shown_ && on_terminal_) std::cerr << "\r\033[K" << std::flush;
     }
 
@@ -47,10 +48,11 @@ private:
         constexpr std::string_view notice =
             "\nStopping after the work under way; Ctrl-C again stops at once, with no result.\n";
         [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, notice.data(), notice.size());
-        static_cast<void>(std::signal(SIGINT, SIG_DFL));
+        static_cast<void>(std::signal(SIGINT, fetkit::end_by_signal));
     }
 
     static inline std::atomic<bool> interrupted_ = false;
+    void (*outer_handler_)(int) = std::signal(SIGINT, interrupt);
     bool on_terminal_ = isatty(STDERR_FILENO) != 0;
     bool shown_ = false;
     Clock::time_point next_ = Clock::now() + std::chrono::seconds(1);

@@ -8,4 +8,5 @@
 #include <fetkit/io/mdm.hpp>
 #include <fetkit/io/output_file.hpp>
 #include <fetkit/io/read_sparameters.hpp>
+#include <fetkit/io/signals.hpp>
 #include <fetkit/io/touchstone.hpp>

@@ -14,6 +14,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <exception>
 #include <limits>
 #include <optional>
@@ -27,31 +28,31 @@ namespace fetkit::inline FETKIT_ISA {
 /// The ranks of a communicator, for as long as this object lives.
 ///
 /// No rank is left waiting for one that has failed. Every exchange begins with a roll call, which a rank that is
-/// leaving answers too, from finish() or from the destructor. The others then throw std::runtime_error with its
-/// message.
+/// leaving answers too, from finish(), the destructor or MPI_Finalize. The others then throw std::runtime_error with
+/// its message.
 class MpiJob {
 public:
-    /// Starts MPI unless the caller has, and in that case also ends it. All ranks of `communicator` must do this.
+    /// Starts MPI unless it runs already, and in that case ends it when the program exits, since MPI cannot be started
+    /// twice. All ranks of `communicator` must do this.
+    /// @throws std::runtime_error after MPI_Finalize.
     explicit MpiJob(MPI_Comm communicator = MPI_COMM_WORLD) {
-        int started = 0;
-        MPI_Initialized(&started);
-        owns_mpi_ = started == 0;
-        int threading = 0;
-        if (owns_mpi_) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &threading);
+        start_mpi();
         MPI_Comm_dup(communicator, &communicator_);
         MPI_Comm_set_errhandler(communicator_, MPI_ERRORS_ARE_FATAL);
         MPI_Comm_rank(communicator_, &rank_);
         MPI_Comm_size(communicator_, &count_);
+        // MPI_Finalize first deletes the attributes of MPI_COMM_SELF, so the job is left while MPI still works.
+        MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, leave, &attribute_, nullptr);
+        MPI_Comm_set_attr(MPI_COMM_SELF, attribute_, this);
     }
 
     MpiJob(const MpiJob&) = delete;
     MpiJob& operator=(const MpiJob&) = delete;
 
     ~MpiJob() {
-        finish(std::uncaught_exceptions() > 0 ? std::optional<std::string>("an exception ended its work")
-                                              : std::nullopt);
-        MPI_Comm_free(&communicator_);
-        if (owns_mpi_) MPI_Finalize();
+        if (has_ended()) return;
+        MPI_Comm_delete_attr(MPI_COMM_SELF, attribute_);
+        MPI_Comm_free_keyval(&attribute_);
     }
 
     /// For the `ranks` of MonteCarloOptions and YieldOptions.
@@ -70,6 +71,32 @@ public:
 
 private:
     enum class State { failed, finished, working };
+
+    [[nodiscard]] static bool has_ended() {
+        int ended = 0;
+        MPI_Finalized(&ended);
+        return ended != 0;
+    }
+
+    static void start_mpi() {
+        if (has_ended()) throw std::runtime_error("an MpiJob cannot start after MPI_Finalize; make that call last");
+        int started = 0;
+        MPI_Initialized(&started);
+        if (started != 0) return;
+        int threading = 0;
+        MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &threading);
+        std::atexit([] {
+            if (!has_ended()) MPI_Finalize();
+        });
+    }
+
+    /// Called once: from the destructor or from MPI_Finalize, whichever comes first.
+    static int leave(MPI_Comm /*self*/, int /*attribute*/, void* address, void* /*state*/) {
+        MpiJob& job = *static_cast<MpiJob*>(address);
+        job.finish(std::uncaught_exceptions() > 0 ? std::optional<std::string>("an exception ended its work")
+                                                  : std::nullopt);
+        return MPI_Comm_free(&job.communicator_);
+    }
 
     void roll_call(State state, std::string message) {
         // The minimum of the first names the lowest rank that failed, or else finished; the second, whether any works.
@@ -123,7 +150,7 @@ private:
     MPI_Comm communicator_ = MPI_COMM_NULL;
     int rank_ = 0;
     int count_ = 1;
-    bool owns_mpi_ = false;
+    int attribute_ = MPI_KEYVAL_INVALID;
     bool over_ = false;
     std::optional<std::string> error_;
 };

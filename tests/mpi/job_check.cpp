@@ -93,12 +93,29 @@ void a_rank_that_leaves_is_missed() {
     }
 }
 
+/// The other ranks learn of it, and the job outlives MPI.
+void a_rank_that_ends_mpi_is_missed() {
+    MpiJob job;
+    if (job.ranks().rank != 0) {
+        std::vector<double> numbers{1.0};
+        try {
+            job.ranks().all_sum(numbers);
+        } catch (const std::runtime_error&) {
+        }
+        expect(job.finish().value_or("").starts_with("rank 0 left"), "MPI_Finalize leaves the job");
+    }
+    MPI_Finalize();
+}
+
 }  // namespace
 
-int main() {
-    const MpiJob keeps_mpi_running;
+/// With an argument the program starts and ends MPI itself. Without, the first job starts it for all that follow.
+int main(int argc, char** argv) {
+    const bool own_mpi = argc > 1;
+    if (own_mpi) MPI_Init(&argc, &argv);
     every_rank_gets_the_result_of_one_process();
     one_rank_cancels_for_all();
     an_error_on_one_rank_reaches_all();
     a_rank_that_leaves_is_missed();
+    if (own_mpi) a_rank_that_ends_mpi_is_missed();
 }

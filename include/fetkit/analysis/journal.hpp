@@ -7,10 +7,6 @@
 //     problem 5c1e0d7a9b3f2e64
 //     0.25 -1.5 : 3.1e-11          one call a line: the standard normals, then the outputs, all to round-trip precision
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -27,10 +23,17 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/io/command.hpp>
 #include <fetkit/io/file_descriptor.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
+
+#if FETKIT_POSIX
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+#endif
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
@@ -46,7 +49,7 @@ namespace fetkit::inline FETKIT_ISA::detail {
     std::vector<double> numbers;
     for (text = trim(text); !text.empty(); text = trim(text)) {
         if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-        const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), numbers.emplace_back());
+        const auto [end, failure] = read_double(text.data(), text.data() + text.size(), numbers.emplace_back());
         text.remove_prefix(static_cast<std::size_t>(end - text.data()));
         if (failure != std::errc() || !(text.empty() || is_blank(text.front()))) return std::nullopt;
     }
@@ -61,6 +64,8 @@ namespace fetkit::inline FETKIT_ISA::detail {
     std::array<char, 16> digits{};
     return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), hash, 16).ptr};
 }
+
+#if FETKIT_POSIX
 
 /// Safe for several threads, and for several processes on one file.
 class Journal {
@@ -140,10 +145,15 @@ private:
         }
     }
 
+    /// All of `text` or none: a piece of a line would spoil the next, if the disk had room again by then.
     void append(std::string_view text) const {
+        const off_t whole = ::lseek(file_.get(), 0, SEEK_END);
         while (!text.empty()) {
             const std::size_t written = file_.write_some(text);
-            if (written == 0 && errno != EINTR) fail_to_write();
+            if (const int reason = errno; written == 0 && reason != EINTR) {
+                [[maybe_unused]] const int ignored = ::ftruncate(file_.get(), whole);
+                fail_to_write(reason);
+            }
             text.remove_prefix(written);
         }
     }
@@ -152,8 +162,8 @@ private:
         throw InputError({.file = path_.string(), .line = line}, cause, remedy);
     }
 
-    [[noreturn]] void fail_to_write() const {
-        fail(0, "cannot write the journal: " + std::generic_category().message(errno),
+    [[noreturn]] void fail_to_write(int reason = errno) const {
+        fail(0, "cannot write the journal: " + std::generic_category().message(reason),
              "choose a folder that exists, that you may write to and that has room");
     }
 
@@ -162,5 +172,15 @@ private:
     std::mutex writing_;
     std::unordered_map<std::string, std::vector<double>> finished_;
 };
+
+#else
+
+struct Journal {
+    Journal(const std::filesystem::path&, std::string_view, std::size_t, std::size_t) { refuse_without_posix(); }
+    [[nodiscard]] const std::vector<double>* find(std::span<const double>) const { refuse_without_posix(); }
+    void record(std::span<const double>, std::span<const double>) { refuse_without_posix(); }
+};
+
+#endif
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

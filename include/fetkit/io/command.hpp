@@ -2,8 +2,6 @@
 
 // From what a user types to a program and its arguments, without a shell.
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
@@ -16,15 +14,32 @@
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 
+#if FETKIT_POSIX
+#include <unistd.h>
+#endif
+
 namespace fetkit::inline FETKIT_ISA {
 
 namespace detail {
+
+[[noreturn]] inline void refuse_without_posix() {
+    throw InputError("running another program needs a POSIX system",
+                     "use fetkit's own solver, or build for Linux, macOS or WSL");
+}
+
+[[nodiscard]] inline bool may_execute([[maybe_unused]] const std::filesystem::path& file) {
+#if FETKIT_POSIX
+    return ::access(file.c_str(), X_OK) == 0;
+#else
+    return false;
+#endif
+}
 
 /// The absolute path of an executable file: `name` itself if it holds a slash, otherwise the first match on PATH.
 [[nodiscard]] inline std::optional<std::filesystem::path> find_program(const std::string& name) {
     const auto executable = [](const std::filesystem::path& file) -> std::optional<std::filesystem::path> {
         std::error_code ignored;
-        if (!std::filesystem::is_regular_file(file, ignored) || ::access(file.c_str(), X_OK) != 0) return std::nullopt;
+        if (!std::filesystem::is_regular_file(file, ignored) || !may_execute(file)) return std::nullopt;
         return std::filesystem::absolute(file);
     };
     if (name.find('/') != std::string::npos) return executable(name);
@@ -39,6 +54,7 @@ namespace detail {
 
 /// As `find_program`. @throws InputError that says why there is no such program.
 [[nodiscard]] inline std::filesystem::path require_program(const std::string& name) {
+    if constexpr (FETKIT_POSIX == 0) refuse_without_posix();
     if (const auto found = find_program(name)) return *found;
     std::error_code ignored;
     if (!std::filesystem::is_regular_file(name, ignored)) {

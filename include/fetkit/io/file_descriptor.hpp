@@ -1,8 +1,5 @@
 #pragma once
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <array>
 #include <cerrno>
 #include <string>
@@ -11,6 +8,10 @@
 #include <utility>
 
 #include <fetkit/numeric/config.hpp>
+
+#if FETKIT_POSIX
+#include <fcntl.h>
+#include <unistd.h>
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
@@ -70,3 +71,5 @@ struct Pipe {
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail
+
+#endif

@@ -42,7 +42,7 @@ inline constexpr std::string_view ngspice_settings = "set ngbehavior=hsa\nset ng
         name = name.substr(0, name.find_last_not_of(' ') + 1);
         double value = 0.0;
         if (number != std::string_view::npos &&
-            std::from_chars(line.data() + number, line.data() + line.size(), value).ec == std::errc()) {
+            read_double(line.data() + number, line.data() + line.size(), value).ec == std::errc()) {
             values[std::string(name)].push_back(value);
         }
     }

@@ -3,13 +3,6 @@
 // Child processes on POSIX systems. A program is started from a list of words and never through a shell, so no name
 // in a user's file can become a command. Every wait has a deadline.
 
-#include <fcntl.h>
-#include <poll.h>
-#include <spawn.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -25,12 +18,22 @@
 
 #include <fetkit/io/command.hpp>
 #include <fetkit/io/file_descriptor.hpp>
+#include <fetkit/io/leftovers.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 
+#if FETKIT_POSIX
+#include <fcntl.h>
+#include <poll.h>
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
 #ifndef __USE_GNU
 extern "C" char** environ;
+#endif
 #endif
 
 namespace fetkit::inline FETKIT_ISA::detail {
@@ -41,12 +44,6 @@ using Deadline = std::chrono::steady_clock::time_point;
 [[nodiscard]] inline Deadline deadline_after(double seconds) {
     const std::chrono::duration<double> span(std::min(seconds, 3.2e7));
     return std::chrono::steady_clock::now() + std::chrono::duration_cast<Deadline::duration>(span);
-}
-
-/// User and system time [s].
-[[nodiscard]] inline double cpu_seconds_of(const rusage& usage) {
-    return static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-           1e-6 * static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
 }
 
 /// How a child ended, and what it printed that was not taken by `read_line`.
@@ -78,6 +75,14 @@ struct ProcessOptions {
     double timeout = 600.0;                           ///< Wall time that `run_process` allows [s].
 };
 
+#if FETKIT_POSIX
+
+/// User and system time [s].
+[[nodiscard]] inline double cpu_seconds_of(const rusage& usage) {
+    return static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+           1e-6 * static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+}
+
 /// A running child with pipes on its three streams. It leads a process group of its own: Ctrl-C reaches the caller
 /// alone, and ending the child ends whatever it started. The destructor ends it.
 class Process {
@@ -87,12 +92,12 @@ public:
         : output_limit_(options.output_limit), unsent_(options.input) {
         const std::filesystem::path program = require_program(words.empty() ? "" : words.front());
         // A child started by another thread must not inherit our pipes before they are marked close-on-exec.
-        static std::mutex starting;
-        const std::scoped_lock lock(starting);
+        const std::scoped_lock lock(leftovers().changing);
         Pipe input;
         Pipe output;
         Pipe errors;
         spawn(program, words, options, {input.reader.get(), output.writer.get(), errors.writer.get()});
+        leftovers().children.push_back(id_);
         ::fcntl(input.writer.get(), F_SETFL, O_NONBLOCK);
         input_ = std::move(input.writer);
         input_reader_ = std::move(input.reader);
@@ -213,16 +218,16 @@ private:
     }
 
     /// Leaves the child a zombie, so that its id cannot be reused before `reap` signals the group.
-    [[nodiscard]] bool has_exited() const {
-        if (id_ == 0) return true;
-        siginfo_t info{};
-        return ::waitid(P_PID, static_cast<id_t>(id_), &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
-    }
+    [[nodiscard]] bool has_exited() const { return id_ == 0 || child_has_exited(id_); }
 
     void reap() noexcept {
         if (id_ == 0) return;
-        ::kill(-id_, SIGKILL);
-        ::kill(id_, SIGKILL);  // It may have left its group.
+        {
+            // After a signal this waits for good, so a child that the signal ended never counts as a failed sample.
+            const std::scoped_lock lock(leftovers().changing);
+            signal_child(id_, SIGKILL);
+            std::erase(leftovers().children, id_);
+        }
         int state = 0;
         rusage usage{};
         while (::wait4(id_, &state, 0, &usage) < 0 && errno == EINTR) {
@@ -242,6 +247,20 @@ private:
     FileDescriptor errors_;
     ProcessResult result_;
 };
+
+#else
+
+struct Process {
+    enum class Read { line, ended, timed_out };
+
+    explicit Process(const std::vector<std::string>&, const ProcessOptions& = {}) { refuse_without_posix(); }
+    void send(std::string_view) { refuse_without_posix(); }
+    [[nodiscard]] Read read_line(std::string&, Deadline) { refuse_without_posix(); }
+    [[nodiscard]] bool has_unread_output() { refuse_without_posix(); }
+    [[nodiscard]] ProcessResult finish(Deadline) { refuse_without_posix(); }
+};
+
+#endif
 
 /// Runs a program to its end, or to `options.timeout`.
 [[nodiscard]] inline ProcessResult run_process(std::vector<std::string> words, const ProcessOptions& options = {}) {

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/io/decimal.hpp>
 #include <fetkit/model/names.hpp>
 #include <fetkit/numeric/config.hpp>
 
@@ -48,7 +49,7 @@ constexpr std::string_view take_line(std::string_view& text) {
     if (text.empty() || !(is_digit(text.front()) || text.front() == '.')) return std::nullopt;  // also nan and inf
     double value = 0.0;
     const char* const end = text.data() + text.size();
-    const auto parsed = std::from_chars(text.data(), end, value);
+    const auto parsed = read_double(text.data(), end, value);
     if (parsed.ptr != end) return std::nullopt;
     const bool underflow = text.find("e-") != std::string_view::npos || text.find("E-") != std::string_view::npos;
     if (parsed.ec != std::errc() && !underflow) return std::nullopt;

@@ -42,6 +42,29 @@
 #define FETKIT_FLATTEN
 #endif
 
+// FETKIT_COMPILED says that the program links the kernels, as the CMake target fetkit::compiled does. A header then
+// only declares its costly functions, and leaves out the header of the same name in impl/ that defines them.
+#if defined(FETKIT_COMPILED) && !defined(FETKIT_EXTERN_KERNELS)
+#define FETKIT_EXTERN_KERNELS
+#endif
+
+// Marks those definitions. A kernel defines FETKIT_KERNEL, and so keeps them although it does not call them. They stay
+// inline there, so that any other file may include one of impl/ too.
+#if !defined(FETKIT_KERNEL)
+#define FETKIT_ENTRY inline
+#elif defined(__GNUC__)
+#define FETKIT_ENTRY [[gnu::used]] inline
+#else
+#define FETKIT_ENTRY
+#endif
+
+// Child processes, signals and file descriptors need POSIX. Nothing else does.
+#if defined(__unix__) || defined(__APPLE__)
+#define FETKIT_POSIX 1
+#else
+#define FETKIT_POSIX 0
+#endif
+
 #define FETKIT_QUOTE_TOKEN(token) #token
 #define FETKIT_QUOTE(macro) FETKIT_QUOTE_TOKEN(macro)
 

@@ -15,10 +15,15 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
-/// The number of threads that a `threads` option stands for: 0 means one for each hardware thread.
-/// It is at most 4096, since scratch space is set aside for each.
+namespace detail {
+/// The CPUs that this process could keep busy when this was first called. It never changes, since it sizes arrays.
+[[nodiscard]] std::size_t usable_cpus();
+}  // namespace detail
+
+/// The number of threads that a `threads` option stands for: 0 means one for each hardware thread that the process's
+/// CPU affinity and cgroup quota let it use. It is at most 4096, since scratch space is set aside for each.
 [[nodiscard]] inline std::size_t thread_count(std::size_t requested) {
-    return std::clamp<std::size_t>(requested != 0 ? requested : std::thread::hardware_concurrency(), 1, 4096);
+    return std::clamp<std::size_t>(requested != 0 ? requested : detail::usable_cpus(), 1, 4096);
 }
 
 /// Calls `body(index, worker)` once for each index below `count`. `worker` is below thread_count(threads), and no two
@@ -61,3 +66,7 @@ inline void parallel_for(std::size_t count, std::size_t threads,
 }
 
 }  // namespace fetkit::inline FETKIT_ISA
+
+#ifndef FETKIT_COMPILED
+#include <fetkit/numeric/impl/parallel.hpp>
+#endif
