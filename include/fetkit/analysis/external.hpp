@@ -1,6 +1,6 @@
 #pragma once
 
-// What evaluators in another process share: their options, the journal, and what a failed call means.
+// What evaluators in another process share: the journal, and what a failed call means.
 
 #include <algorithm>
 #include <atomic>
@@ -17,23 +17,13 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/analysis/external_options.hpp>
 #include <fetkit/analysis/journal.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/stats/evaluator.hpp>
 
-namespace fetkit::inline FETKIT_ISA {
-
-/// A call that crashes, hangs or prints rubbish gives NaN, which Monte Carlo and yield count as an unconverged sample.
-/// If the nominal point fails too, the fault is not the sample's, and the evaluator throws InputError.
-struct ExternalOptions {
-    double timeout = 60.0;            ///< Wall time allowed for one call [s].
-    std::filesystem::path journal{};  ///< If set, finished calls are added to this file and never made again.
-    /// Told why each failed call failed, by one thread at a time.
-    std::function<void(const Diagnostic&)> on_failure{};
-};
-
-namespace detail {
+namespace fetkit::inline FETKIT_ISA::detail {
 
 /// The outputs of one call, and why some are NaN. A call that did not finish has none.
 struct Answer {
@@ -109,5 +99,4 @@ private:
     return {std::move(variables), std::move(outputs), [worker = std::move(worker)] { return worker; }, Cost::costly};
 }
 
-}  // namespace detail
-}  // namespace fetkit::inline FETKIT_ISA
+}  // namespace fetkit::inline FETKIT_ISA::detail

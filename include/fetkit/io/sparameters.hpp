@@ -13,6 +13,12 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
+/// H and G are defined for two ports only.
+enum class MatrixKind { s, y, z, h, g };
+
+/// How a Touchstone file writes a complex number: real and imaginary part, magnitude and angle, or decibels and angle.
+enum class ComplexFormat { ri, ma, db };
+
 /// The noise parameters of a two-port at one frequency.
 struct NoisePoint {
     double frequency = 0.0;                     ///< [Hz]

@@ -1,18 +1,15 @@
 #pragma once
 /// The inverse of normal_cdf.
 
-#include <boost/math/special_functions/erf.hpp>
 #include <fetkit/numeric/config.hpp>
-#include <limits>
-#include <numbers>
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
 /// Accurate for small `probability`; for the upper tail negate the quantile of its own probability.
-[[nodiscard]] inline double normal_quantile(double probability) {
-    using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-    if (!(probability > 0.0 && probability < 1.0)) return (probability - 0.5) * std::numeric_limits<double>::infinity();
-    return -std::numbers::sqrt2 * boost::math::erfc_inv(2.0 * probability, InDouble());
-}
+[[nodiscard]] double normal_quantile(double probability);
 
 }  // namespace fetkit::inline FETKIT_ISA::detail
+
+#ifndef FETKIT_COMPILED
+#include <fetkit/stats/impl/normal_quantile.hpp>
+#endif

@@ -2,9 +2,8 @@
 /// What extract_cell() takes and gives.
 
 #include <fetkit/devices/rf/multi_cell.hpp>
+#include <fetkit/extract/rf/fit_values.hpp>
 #include <fetkit/extract/rf/fixture_fit.hpp>
-#include <fetkit/extract/rf/outliers.hpp>
-#include <fetkit/extract/rf/uncertainty.hpp>
 #include <fetkit/io/sparameters.hpp>
 #include <fetkit/numeric/config.hpp>
 

@@ -1,7 +1,7 @@
 #pragma once
 /// The standard errors of the joint fit.
 
-#include <fetkit/extract/rf/fixture_fit.hpp>
+#include <fetkit/extract/rf/impl/fixture_fit.hpp>
 #include <fetkit/extract/rf/joint_problem.hpp>
 #include <fetkit/extract/rf/uncertainty.hpp>
 #include <fetkit/numeric/config.hpp>

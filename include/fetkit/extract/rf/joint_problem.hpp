@@ -2,8 +2,8 @@
 /// The joint fit of several biases: which values are shared, which are fixed, and the residuals with their Jacobian.
 
 #include <fetkit/devices/rf/multi_cell.hpp>
+#include <fetkit/extract/rf/impl/three_steps.hpp>
 #include <fetkit/extract/rf/sweep.hpp>
-#include <fetkit/extract/rf/three_steps.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/dual.hpp>
 #include <fetkit/numeric/least_squares.hpp>

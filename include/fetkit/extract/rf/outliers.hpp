@@ -1,6 +1,7 @@
 #pragma once
 /// Rows that stand out from their neighbours: a lost digit, a glitch of the analyser.
 
+#include <fetkit/extract/rf/fit_values.hpp>
 #include <fetkit/extract/rf/sweep.hpp>
 #include <fetkit/numeric/config.hpp>
 
@@ -11,21 +12,7 @@
 #include <utility>
 #include <vector>
 
-namespace fetkit::inline FETKIT_ISA {
-namespace rf {
-
-/// A row that was left out of a fit.
-struct Outlier {
-    std::string file{};
-    std::size_t line = 0;
-    double frequency = 0.0;  ///< [Hz]
-    std::string entry{};     ///< The one that stands out most: "S22".
-    double deviation = 0.0;  ///< Its distance from what its neighbours predict, relative to that.
-};
-
-}  // namespace rf
-
-namespace detail::rf_fit {
+namespace fetkit::inline FETKIT_ISA::detail::rf_fit {
 
 /// The first of the `count` indices below `size` that lie round `centre`.
 [[nodiscard]] inline std::size_t window_start(std::size_t centre, std::size_t count, std::size_t size) {
@@ -110,5 +97,4 @@ inline std::vector<rf::Outlier> remove_outliers(Sweep& sweep, const Prediction& 
     return sweep;
 }
 
-}  // namespace detail::rf_fit
-}  // namespace fetkit::inline FETKIT_ISA
+}  // namespace fetkit::inline FETKIT_ISA::detail::rf_fit

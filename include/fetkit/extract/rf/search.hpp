@@ -1,9 +1,9 @@
 #pragma once
 /// The search for the best of the joint fit's minima, on a few frequencies and with no values from the user.
 
+#include <fetkit/extract/rf/impl/three_steps.hpp>
 #include <fetkit/extract/rf/joint_problem.hpp>
 #include <fetkit/extract/rf/outliers.hpp>
-#include <fetkit/extract/rf/three_steps.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <Eigen/Core>

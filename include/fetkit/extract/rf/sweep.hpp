@@ -3,6 +3,7 @@
 
 #include <fetkit/devices/rf/fixture.hpp>
 #include <fetkit/devices/rf/two_port.hpp>
+#include <fetkit/extract/rf/fit_values.hpp>
 #include <fetkit/extract/rf/two_ports.hpp>
 #include <fetkit/io/sparameters.hpp>
 #include <fetkit/model/error.hpp>
@@ -19,19 +20,6 @@
 #include <span>
 #include <string>
 #include <vector>
-
-namespace fetkit::inline FETKIT_ISA::rf {
-
-/// The frequencies that are used [Hz], both ends included.
-struct Band {
-    double low = 0.0;
-    double high = std::numeric_limits<double>::infinity();
-};
-
-/// One number for each of S11, S12, S21 and S22, in that order.
-using PerEntry = std::array<double, 4>;
-
-}  // namespace fetkit::inline FETKIT_ISA::rf
 
 namespace fetkit::inline FETKIT_ISA::detail::rf_fit {
 

@@ -1,6 +1,7 @@
 #pragma once
 /// Fitted values with standard errors that allow for what real residuals are like.
 
+#include <fetkit/extract/rf/fit_values.hpp>
 #include <fetkit/extract/rf/sweep.hpp>
 #include <fetkit/model/schema.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -18,33 +19,7 @@
 #include <utility>
 #include <vector>
 
-namespace fetkit::inline FETKIT_ISA {
-namespace rf {
-
-enum class ValueStatus {
-    determined,
-    undetermined,  ///< The data alone, without the bounds, leave an error of more than a fifth of it.
-    on_bound,      ///< The fit would have taken it below zero (rds: beyond infinity).
-    fixed,         ///< Not fitted.
-};
-
-[[nodiscard]] inline std::string_view to_string(ValueStatus status) {
-    constexpr std::array names{"determined", "undetermined", "on_bound", "fixed"};
-    return names.at(static_cast<std::size_t>(status));
-}
-
-struct FittedValue {
-    std::string name{};
-    std::string unit{};
-    double value = std::numeric_limits<double>::quiet_NaN();
-    /// One sigma, linearised. Zero if it is fixed, infinite if the data do not depend on it.
-    double standard_error = std::numeric_limits<double>::quiet_NaN();
-    ValueStatus status = ValueStatus::undetermined;
-};
-
-}  // namespace rf
-
-namespace detail::rf_fit {
+namespace fetkit::inline FETKIT_ISA::detail::rf_fit {
 
 [[nodiscard]] inline rf::FittedValue judged(const ParameterInfo& row, double value, double error, bool fixed,
                                             bool on_bound) {
@@ -114,5 +89,4 @@ namespace detail::rf_fit {
     return covariance;
 }
 
-}  // namespace detail::rf_fit
-}  // namespace fetkit::inline FETKIT_ISA
+}  // namespace fetkit::inline FETKIT_ISA::detail::rf_fit

@@ -2,6 +2,7 @@
 /// The option line of a Touchstone file: `# GHz S MA R 50`, in any order and with any part left out.
 
 #include <fetkit/io/port_conversion.hpp>
+#include <fetkit/io/sparameters.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/io/touchstone/line.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -16,12 +17,7 @@
 #include <utility>
 #include <vector>
 
-namespace fetkit::inline FETKIT_ISA {
-
-/// How a Touchstone file writes a complex number: real and imaginary part, magnitude and angle, or decibels and angle.
-enum class ComplexFormat { ri, ma, db };
-
-namespace detail::touchstone {
+namespace fetkit::inline FETKIT_ISA::detail::touchstone {
 
 inline constexpr std::array<std::string_view, 5> unit_names{"hz", "khz", "mhz", "ghz", "thz"};
 inline constexpr std::array<std::string_view, 5> kind_names{"s", "y", "z", "h", "g"};
@@ -102,5 +98,4 @@ template <std::size_t N>
     return options;
 }
 
-}  // namespace detail::touchstone
-}  // namespace fetkit::inline FETKIT_ISA
+}  // namespace fetkit::inline FETKIT_ISA::detail::touchstone

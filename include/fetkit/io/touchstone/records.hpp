@@ -1,7 +1,7 @@
 #pragma once
 /// The numbers of a Touchstone file, turned into points of SParameters.
 
-#include <fetkit/io/port_conversion.hpp>
+#include <fetkit/io/impl/port_conversion.hpp>
 #include <fetkit/io/sparameters.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/io/touchstone/header.hpp>

@@ -1,0 +1,7 @@
+// Whole jobs on a deck or an external simulator.
+
+#ifdef FETKIT_COMPILED
+#define FETKIT_KERNEL
+#include <fetkit/analysis/impl/command_evaluator.hpp>
+#include <fetkit/analysis/impl/overrides_file.hpp>
+#endif
