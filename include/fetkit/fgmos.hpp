@@ -3,4 +3,5 @@
 
 #include <fetkit/devices/fgmos/alpha_power.hpp>
 #include <fetkit/devices/fgmos/floating_gate.hpp>
+#include <fetkit/devices/fgmos/loaded_gate.hpp>
 #include <fetkit/model/device.hpp>

@@ -51,6 +51,9 @@ struct FloatingGateBias {
     T vb = 0.0;
 };
 
+template <class Core>
+class LoadedFloatingGate;
+
 /// Made by floating_gate(). The gate's charge is fixed: `ig` of the result is the core's leakage that would change it.
 template <TransistorModel Core>
 class FloatingGate {
@@ -132,6 +135,8 @@ public:
     }
 
 private:
+    friend class LoadedFloatingGate<Core>;
+
     [[nodiscard]] std::size_t first_row() const { return core_schema_.rows().size(); }
 
     template <Real P>
@@ -181,7 +186,8 @@ template <TransistorModel Core>
     return detail::with_floating_gate(core, FloatingGate<Core>::Description::couplings, gate.inputs);
 }
 
-/// `core` under a floating gate. The core's own gate capacitance is not added: count it in those given.
+/// `core` under a floating gate. The core's own gate capacitance is not added: count it in those given, or see
+/// loaded_floating_gate().
 template <TransistorModel Core>
 [[nodiscard]] Device<FloatingGate<Core>> floating_gate(const Device<Core>& core, Capacitances gate) {
     gate.inputs.insert(gate.inputs.end(), {gate.drain, gate.source, gate.body, gate.stored_charge});
