@@ -1,5 +1,5 @@
 #pragma once
-/// BSIM4 and BSIM3 at DC.
+/// BSIM4 and BSIM3.
 
 #include <fetkit/devices/bsim/bsim3.hpp>
 #include <fetkit/devices/bsim/bsim4.hpp>

@@ -21,6 +21,13 @@ inline const std::string full_bsim4_card =
     "vtssws=4 vtsswgs=2 kt1=-0.18 kt1l=-2n kt2=-0.04 tvoff=1m ute=-1.3 ua1=5e-10 ub1=-6e-19 uc1=2e-11 ud1=1e17 at=2e4 "
     "prt=25 pigcd=1.5 ";
 
+/// What to add for charges and noise.
+inline const std::string bsim4_dynamic_card =
+    " dlc=9n dwc=4n cgso=1e-10 cgdo=1.2e-10 cgbo=3e-11 cgsl=1.5e-10 cgdl=1e-10 ckappas=0.4 clc=20n cle=0.7 acde=0.6 "
+    "moin=10 noff=1.8 voffcv=-0.05 vfbcv=-0.9 cjs=1e-3 cjd=1.2e-3 cjsws=1e-10 cjswgs=3e-10 pbs=0.8 pbswgs=0.7 mjs=0.4 "
+    "mjswgd=0.45 tcj=1m tcjsw=2m tcjswg=-1m tpb=1m tpbsw=2m tpbswg=1.5m ef=0.9 lintnoi=3n ntnoi=1.2 tnoia=3e6 "
+    "tnoib=1e6 ";
+
 inline const std::string full_bsim3_card =
     "level=49 tnom=22 tox=5n toxm=5.2n xl=-10n xw=8n lint=15n wint=20n ll=1e-15 ww=2e-14 dwg=-3n dwb=4n xj=0.1u "
     "nch=4e17 ngate=6e19 vth0=@0.45 k1=0.5 k2=-0.01 k3=3 k3b=1 w0=0.5u nlx=60n dvt0=1.2 dvt1=0.45 dvt2=-0.05 dvt0w=0.2 "

@@ -58,7 +58,7 @@ template <Real P>
     c.noff = card["noff"];
     c.inversion = channel.inversion;
     c.inversion.offset = card["voffcv"];
-    if (card.version >= 470) c.inversion.offset *= 1.0 + card["tvoffcv"] * (temperature - v.stack.tnom);
+    if (card.version >= 480) c.inversion.offset *= 1.0 + card["tvoffcv"] * (temperature - v.stack.tnom);
     c.shaped_like_current = card.version >= 460 && card.option("cvchargemod") == 1;
     if (c.shaped_like_current) {  // Eqs. (7.15) and (7.16)
         c.inversion.moderate = 0.5 + arctangent(card["minvcv"]) * std::numbers::inv_pi;

@@ -300,8 +300,8 @@ inline constexpr auto bsim4_additions = std::to_array<Bsim4Addition>({
     {460,
      " ados bdos ucs ucste dlcigd agisl bgisl cgisl egisl aigs bigs cigs aigd bigd cigd jtweff njtsd njtsswd njtsswgd"
      " tnjtsd tnjtsswd tnjtsswgd cvchargemod minvcv voffcvl "},
-    {470, " gidlmod dvtp2 dvtp3 dvtp4 dvtp5 tnfactor teta0 rgidl kgidl fgidl rgisl kgisl fgisl tvoffcv "},
-    {480, " gidlclamp idovvds "},
+    {470, " gidlmod dvtp2 dvtp3 dvtp4 dvtp5 tnfactor teta0 rgidl kgidl fgidl rgisl kgisl fgisl "},
+    {480, " gidlclamp idovvds tvoffcv "},  // ngspice's 4.7 reads tvoffcv and never applies it.
     {483, " ketac "},
 });
 
