@@ -1,4 +1,6 @@
 #include <fetkit/model.hpp>
+#include <fetkit/stats/make_evaluator.hpp>
+#include <fetkit/stats/propagation.hpp>
 
 #include "support/catch.hpp"
 #include "support/model_checks.hpp"
@@ -97,6 +99,28 @@ TEST_CASE("bad values are refused by name") {
     CHECK_THROWS_WITH(device.set("vt", 0.3), ContainsSubstring("vth"));
     CHECK_THROWS_WITH(function_of(device, {"type"}, [](const auto& d) { return d.temperature; }),
                       ContainsSubstring("switch"));
+}
+
+TEST_CASE("variables reach a device by name") {
+    Device<SquareLaw> device;
+    device.set("w", 1e-6).set("l", 1e-6);
+    const auto current = function_of(device, {"vth", "k"}, [](const auto& d) {
+        return d.evaluate(Bias<>{1.0, 1.0}).id;
+    });
+    const auto of = [](const std::string& first, const std::string& second) {
+        return Variation().normal(first, 2e-3, 1e-5).normal(second, 0.5, 0.01);
+    };
+    const PropagatedOutput spread = propagate(of("K", "vth"), current).outputs[0];
+    CHECK_THAT(spread.nominal, WithinRel(2e-3 * 0.25, 1e-9));
+    CHECK_THAT(spread.gradient[0], WithinRel(0.25, 1e-9));
+    const std::array<double, 2> normals{1.0, 0.0};
+    double sampled = 0.0;
+    make_evaluator(of("k", "vth"), current).make_worker()({normals.data(), 1, 2}, {&sampled, 1, 1});
+    CHECK_THAT(sampled, WithinRel(2.01e-3 * 0.25, 1e-9));
+
+    CHECK_THAT(propagate(of("threshold", "gain"), current).outputs[0].nominal, WithinRel(0.5 * 0.998 * 0.998, 1e-9));
+    CHECK_THROWS_WITH(make_evaluator(of("k", "threshold"), current), ContainsSubstring("'k' would set"));
+    CHECK_THROWS_WITH(make_evaluator(of("vth", "rs"), current), ContainsSubstring("'rs' would set the device's 'k'"));
 }
 
 TEST_CASE("an error shows its file, line, text, context and remedy") {

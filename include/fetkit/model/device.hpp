@@ -236,7 +236,33 @@ public:
         };
     }
 
+    /// The same function of values in the order of `variables`. If those are its own names, they may come in any order.
+    /// Other names are labels, and stand for the name in the same place. Throws InputError if that would give a
+    /// variable named as one value of the device to another.
+    [[nodiscard]] DeviceFunction joined_to(const std::vector<std::string>& variables) const {
+        check_count(variables.size());
+        std::vector<std::size_t> named;
+        for (std::size_t i = 0; i < variables.size(); ++i) named.push_back(position_or(variables[i], positions_[i]));
+        DeviceFunction joined = *this;
+        if (std::is_permutation(named.begin(), named.end(), positions_.begin())) joined.positions_ = named;
+        for (std::size_t i = 0; i < variables.size(); ++i) {
+            if (named[i] == joined.positions_[i]) continue;
+            throw InputError("the variable '" + variables[i] + "' would set the device's '" +
+                                 std::string(nominal_.info(positions_[i]).name) + "'",
+                             "give function_of the variation's own names: variation.names()");
+        }
+        return joined;
+    }
+
 private:
+    [[nodiscard]] std::size_t position_or(const std::string& name, std::size_t fallback) const {
+        try {
+            return nominal_.index(name);
+        } catch (const InputError&) {
+            return fallback;
+        }
+    }
+
     void check_count(std::size_t count) const {
         if (count == positions_.size()) return;
         throw InputError(

@@ -54,6 +54,16 @@ inline void check_output_count(std::size_t returned, std::size_t expected) {
                      "return the same number on every call, one for each output name");
 }
 
+/// A function_of() a device knows the names of its arguments, and takes the variables by those.
+template <class Function>
+[[nodiscard]] Function joined(const Variation& variation, Function function) {
+    if constexpr (requires { function.joined_to(variation.names()); }) {
+        return function.joined_to(variation.names());
+    } else {
+        return function;
+    }
+}
+
 /// What one thread calls. A function_of() a device has a form that saves converting every parameter for every pack.
 template <class Function>
 [[nodiscard]] auto thread_copy(const std::shared_ptr<const Function>& original) {
@@ -138,7 +148,8 @@ template <VariedFunction Function>
 [[nodiscard]] Evaluator make_evaluator(const Variation& variation, Function function,
                                        std::vector<std::string> outputs = {}) {
     const auto make_worker = [shared = std::make_shared<const Variation>(variation),
-                              original = std::make_shared<const Function>(std::move(function))] {
+                              original =
+                                  std::make_shared<const Function>(detail::joined(variation, std::move(function)))] {
         return detail::FunctionWorker(shared, detail::thread_copy(original));
     };
     if (outputs.empty()) {

@@ -269,8 +269,9 @@ template <class Function>
 /// only, by central differences. It is called about 3 n + 260 times for n variables.
 template <VariedFunction Function>
 [[nodiscard]] Propagation propagate(const Variation& variation, Function function) {
-    const auto tangent = [&function](const std::vector<double>& point, const std::vector<double>& direction) {
-        return detail::tangent_of(function, point, direction);
+    Function by_name = detail::joined(variation, std::move(function));
+    const auto tangent = [&by_name](const std::vector<double>& point, const std::vector<double>& direction) {
+        return detail::tangent_of(by_name, point, direction);
     };
     return detail::Propagator(variation, tangent).run();
 }
