@@ -5,6 +5,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/stats/quantile_sketch.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -39,10 +40,15 @@ public:
     double min = std::numeric_limits<double>::quiet_NaN();
     double max = std::numeric_limits<double>::quiet_NaN();
     /// For each variable, the share of the variance that a straight line in its standard normal explains. What the
-    /// shares leave of 1 is due to curvature and interactions.
+    /// shares leave of 1 is due to curvature and interactions. In a run that is short for its number of variables, a
+    /// share that cannot be told from chance is NaN.
     std::vector<double> contributions;
     /// For each variable, the slope of that line: the change of the output for one sigma.
     std::vector<double> sensitivities;
+    /// The share of the variance that no straight line explains, and the half width of its 95 % interval. The share is
+    /// NaN if that half width is above a quarter.
+    double nonlinear_share = std::numeric_limits<double>::quiet_NaN();
+    double nonlinear_share_error = std::numeric_limits<double>::quiet_NaN();
 
     /// The sample quantile for a probability from 0 to 1, interpolated between the sorted samples. No samples are kept,
     /// so it may be off by 0.2 % of its distance from the middle of the distribution, or from zero if that is near.
@@ -55,6 +61,25 @@ public:
         const double position = probability * static_cast<double>(count_ - 1);
         const auto rank = static_cast<std::uint64_t>(position);
         return std::lerp(sorted(rank), sorted(rank + 1), position - std::floor(position));
+    }
+
+    /// Whether a sample is to be expected beyond that quantile. If not, quantile() is only the most extreme sample.
+    [[nodiscard]] bool reaches(double probability) const {
+        const double tail = std::min(probability, 1.0 - probability);
+        return tail == 0.0 || tail * static_cast<double>(count_) > 0.999;
+    }
+
+    /// A 95 % interval of the true quantile, for any law: the samples whose ranks bracket the binomial count below it.
+    /// An end is infinite where there are too few samples to give it.
+    [[nodiscard]] std::pair<double, double> quantile_interval(double probability) const {
+        constexpr double unbounded = std::numeric_limits<double>::infinity();
+        if (std::isnan(quantile(probability))) return {-unbounded, unbounded};
+        const auto count = static_cast<double>(count_);
+        const double reach = 1.96 * std::sqrt(count * probability * (1.0 - probability)) + 0.5;
+        const double first = std::floor(count * probability - reach);
+        const double last = std::ceil(count * probability + reach) - 1.0;
+        return {first < 0.0 ? -unbounded : sorted(static_cast<std::uint64_t>(first)),
+                last >= count ? unbounded : sorted(static_cast<std::uint64_t>(last))};
     }
 
     /// Counts from `min` to `max`, with edges as sharp as quantile() is. Empty if no sample converged.

@@ -5,6 +5,7 @@
 #include <fetkit/numeric/real.hpp>
 #include <fetkit/stats/evaluator.hpp>
 #include <fetkit/stats/monte_carlo_result.hpp>
+#include <fetkit/stats/variance_shares.hpp>
 
 #include <algorithm>
 #include <array>
@@ -183,8 +184,10 @@ private:
             statistics.sensitivities[j] = together / centred(numbers_[normal_at(j) + 1], sum_z, sum_z);
             const double explained = variance > 0.0 ? statistics.sensitivities[j] * together / variance : 0.0;
             // By chance alone every variable explains 1 / (n - 1), which adds up when there are hundreds.
-            statistics.contributions[j] = std::clamp(explained - (1.0 - explained) / (count() - 2.0), 0.0, 1.0);
+            statistics.contributions[j] = explained - (1.0 - explained) / (count() - 2.0);
         }
+        if (variance > 0.0) return judge_shares(count(), statistics);
+        statistics.contributions.assign(variables_, 0.0);
     }
 
     std::size_t variables_;
