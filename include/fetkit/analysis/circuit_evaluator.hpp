@@ -11,10 +11,12 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/stats/evaluator.hpp>
 
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
@@ -46,7 +48,43 @@ inline void require_variation(const Netlist& netlist) {
                      "Pelgrom mismatch with --avt");
 }
 
+[[nodiscard]] inline std::vector<std::string> global_variable_names(const Netlist& netlist) {
+    std::vector<std::string> names;
+    for (const DeckVariable& variable : netlist.variables) {
+        if (variable.kind == VariableKind::global) names.push_back(variable.name);
+    }
+    return names;
+}
+
+/// The unit of a probe: "V", "A", or empty if it is not known.
+[[nodiscard]] inline std::string probe_unit(const Probe& probe) {
+    if (probe.kind == Probe::Kind::name) return measure_unit(probe.first);
+    return probe.kind == Probe::Kind::current ? "A" : "V";
+}
+
 }  // namespace detail
+
+/// "V" or "A" for a spec on voltages or on currents, their sums, differences, `abs`, `min` and `max`; else empty.
+[[nodiscard]] inline std::string margin_unit(const Spec& spec) {
+    // Such a margin follows each probe one to one, or not at all. That is tried far from any limit that a spec may set.
+    const Expression margin(spec.margin);
+    const std::string unit = detail::probe_unit(margin.probes().at(0));
+    std::vector<double> scratch(margin.size());
+    bool follows = false;
+    for (const double size : {1e3, -1e3}) {
+        std::vector<double> values(margin.probes().size());
+        for (std::size_t i = 0; i < values.size(); ++i) values[i] = size * std::sqrt(static_cast<double>(i + 2));
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            const double before = margin.evaluate<double>(values, scratch);
+            values[i] += 1.0;
+            const double change = std::abs(margin.evaluate<double>(values, scratch) - before);
+            const bool one_to_one = std::abs(change - 1.0) < 1e-6;
+            if (detail::probe_unit(margin.probes()[i]) != unit || !(one_to_one || change == 0.0)) return "";
+            follows = follows || one_to_one;
+        }
+    }
+    return follows ? unit : "";
+}
 
 /// One output for each measure, NaN where a sample does not converge. Throws InputError for a measure that the circuit
 /// does not have, a circuit that has no DC solution, or one in which nothing varies.
@@ -65,22 +103,27 @@ inline void require_variation(const Netlist& netlist) {
             }
         };
     };
-    return {circuit.variables(), measures, make_worker, Cost::cheap};
+    return {circuit.variables(), measures, make_worker, Cost::cheap, detail::global_variable_names(circuit.netlist())};
 }
 
-/// One margin for each comparison of the specs, negative where it fails.
+/// One margin for each comparison of the specs, negative where it fails. Where the sides of `>` or `<` are equal,
+/// it is the negative number nearest to 0. The deck's global variables are the `shared` ones.
 template <class AnyCircuit>
 requires requires(const AnyCircuit& circuit) { measure_evaluator(circuit, std::vector<std::string>()); }
 [[nodiscard]] Evaluator spec_evaluator(const AnyCircuit& circuit, const std::vector<std::string>& specs) {
     std::vector<std::string> margins;
     std::vector<std::string> names;
-    for (const Spec& spec : parse_specs(specs)) {
+    const std::vector<Spec> parsed = parse_specs(specs);
+    for (const Spec& spec : parsed) {
         margins.push_back(spec.margin);
         names.push_back(spec.text);
     }
     Evaluator evaluator = measure_evaluator(circuit, margins);
     evaluator.outputs = names;
-    return evaluator;
+    if constexpr (requires { circuit.netlist(); }) evaluator.shared = detail::global_variable_names(circuit.netlist());
+    return detail::with_changed_outputs(std::move(evaluator), [parsed](double margin, std::size_t output) {
+        return margin == 0.0 && parsed[output].strict ? detail::on_the_limit : margin;
+    });
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

@@ -6,6 +6,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -13,11 +14,31 @@
 
 namespace fetkit::inline FETKIT_ISA {
 
-/// One comparison. `>=` is taken as `>`: a sample fails when its margin is below zero.
+/// One comparison. A sample fails when its margin is below zero, or is zero and the comparison is strict.
 struct Spec {
-    std::string text;    ///< "read_snm > 50m"
-    std::string margin;  ///< The measure that is negative where it fails: "(read_snm) - (50m)".
+    std::string text;          ///< Its name in results: "read_snm > 50m", for `>=` as well.
+    std::string margin;        ///< The measure that is negative where it fails: "(read_snm) - (50m)".
+    bool strict = false;       ///< `>` or `<`, not `>=` or `<=`.
+    std::string comparison{};  ///< As `text`, but with any `=`: "read_snm >= 50m".
+    std::string measure{};     ///< What it limits: "read_snm"; `margin` if neither side is a constant.
 };
+
+namespace detail {
+
+[[nodiscard]] inline Spec compare(const std::string& left, const std::string& relation, const std::string& right) {
+    const bool above = relation.front() == '>';
+    const std::string margin = '(' + (above ? left : right) + ") - (" + (above ? right : left) + ')';
+    const auto constant = [](const std::string& side) { return Expression(side).probes().empty(); };
+    return {.text = left + ' ' + relation.front() + ' ' + right,
+            .margin = margin,
+            .strict = relation.size() == 1,
+            .comparison = left + ' ' + relation + ' ' + right,
+            .measure = constant(right)  ? left
+                       : constant(left) ? right
+                                        : margin};
+}
+
+}  // namespace detail
 
 /// A chain gives one Spec for each of its comparisons. Throws InputError for a text that compares nothing.
 [[nodiscard]] inline std::vector<Spec> parse_specs(const std::vector<std::string>& texts) {
@@ -28,7 +49,7 @@ struct Spec {
                              "say what passes, as in 'read_snm > 50m', quoted for the shell; give several specs apart");
         };
         std::vector<std::string> sides(1);
-        std::string relations;
+        std::vector<std::string> relations;
         int depth = 0;
         for (std::size_t i = 0; i < text.size(); ++i) {
             const char c = text[i];
@@ -39,8 +60,8 @@ struct Spec {
                 sides.back() += c;
                 continue;
             }
-            if (i + 1 < text.size() && text[i + 1] == '=') ++i;
-            relations += c;
+            relations.emplace_back(1, c);
+            if (i + 1 < text.size() && text[i + 1] == '=') relations.back() += text[++i];
             sides.emplace_back();
         }
         for (std::string& side : sides) {
@@ -50,11 +71,13 @@ struct Spec {
         }
         if (relations.empty()) fail("has no < or >");
         for (std::size_t i = 0; i < relations.size(); ++i) {
-            const bool above = relations[i] == '>';
-            specs.push_back({sides[i] + ' ' + relations[i] + ' ' + sides[i + 1],
-                             '(' + sides[above ? i : i + 1] + ") - (" + sides[above ? i + 1 : i] + ')'});
+            specs.push_back(detail::compare(sides[i], relations[i], sides[i + 1]));
             if (Expression(specs.back().margin).probes().empty()) fail("compares two constants");
         }
+    }
+    for (Spec& spec : specs) {  // 'x >= 0' beside 'x > 0' needs a name of its own.
+        const auto namesake = [&](const Spec& other) { return other.strict && other.text == spec.text; };
+        if (std::any_of(specs.begin(), specs.end(), namesake)) spec.text = spec.comparison;
     }
     return specs;
 }

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -58,9 +59,29 @@ struct Evaluator {
     std::vector<std::string> outputs{};     ///< A name for each output.
     std::function<Worker()> make_worker{};  ///< Called once for each thread, possibly from several at a time.
     Cost cost = Cost::cheap;
+    /// Those of `variables` that all cells of an array have in common: global, or die-to-die, variation.
+    std::vector<std::string> shared{};
 };
 
 namespace detail {
+
+/// Stands for a margin of exactly 0 that fails, as it does under a strict comparison. Like a NaN it says nothing of how
+/// far inside the failures a point lies: a margin that is clipped at 0 has this value all over them.
+inline constexpr double on_the_limit = -std::numeric_limits<double>::min();
+
+/// `evaluator` with `change(value, output)` in place of each value that it gives.
+[[nodiscard]] inline Evaluator with_changed_outputs(Evaluator evaluator,
+                                                    const std::function<double(double, std::size_t)>& change) {
+    evaluator.make_worker = [make_worker = evaluator.make_worker, change]() -> Evaluator::Worker {
+        return [worker = make_worker(), change](Batch<const double> points, Batch<double> outputs) {
+            worker(points, outputs);
+            for (std::size_t j = 0; j < outputs.columns; ++j) {
+                for (std::size_t i = 0; i < outputs.samples; ++i) outputs(i, j) = change(outputs(i, j), j);
+            }
+        };
+    };
+    return evaluator;
+}
 
 /// Costly calls that one thread makes between two looks at the progress callback, and so before a run can be cancelled.
 inline constexpr std::size_t costly_calls_a_round = 8;

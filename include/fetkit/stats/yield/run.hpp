@@ -133,6 +133,7 @@ public:
 
     /// Output `j` in units of its spread, so that volts and amperes can be compared.
     [[nodiscard]] double scaled(double value, Index j) const {
+        if (value == on_the_limit) return -infinity;  // So that a flat margin is bisected, not extrapolated.
         return std::isnan(value) ? -infinity : scales_.size() == 0 ? value : value / scales_[j];
     }
 
