@@ -27,12 +27,12 @@ namespace fetkit::inline FETKIT_ISA {
     return estimate_yield(evaluator, {});
 #else
     detail::rare::check_input(evaluator, {});
-    return detail::rare::estimate_below(evaluator, {}, detail::rare::run_automatically, 0.0);
+    return detail::rare::estimate_each_output(evaluator, {}, detail::rare::estimate_automatically);
 #endif
 }
 
 /// The level that the lowest margin falls below with probability Q(sigma). It takes a few failure-rate estimates,
-/// which share the budget and each report their own progress.
+/// which share the budget and each report their own progress. For outputs in different units, see margins_at_sigma().
 [[nodiscard]] inline MarginResult margin_at_sigma(const Evaluator& evaluator, double sigma,
                                                   const YieldOptions& options) {
     detail::rare::check_input(evaluator, options);

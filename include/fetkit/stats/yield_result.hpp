@@ -113,9 +113,11 @@ struct YieldResult {
     std::vector<Diagnostic> warnings;
     bool nominal_fails = false;  ///< A margin is negative or NaN with no variation at all. `pf` holds all the same.
     std::string bound_basis{};   ///< If the status is `bounded`: the evidence for `ci_high`, and what it assumes.
+    /// If there are several outputs: the estimate for each alone, with its own status, interval and regions.
+    std::vector<YieldResult> by_output{};
 
     /// Probability that none of `cells` independent copies fails. Use `ci_high` and `ci_low` as `rate` for its
-    /// interval.
+    /// interval. Cells that share global variation are not independent: estimate_array_yield() is for those.
     [[nodiscard]] static double array_yield(double cells, double rate) { return std::exp(cells * std::log1p(-rate)); }
     [[nodiscard]] double array_yield(double cells) const { return array_yield(cells, pf); }
 };

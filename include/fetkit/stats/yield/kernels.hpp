@@ -3,6 +3,7 @@
 // The definitions behind <fetkit/stats/yield.hpp>. They are templates only so that a program can compile them once,
 // in examples/kernels/yield.cpp.
 
+#include <fetkit/stats/each_output.hpp>
 #include <fetkit/stats/yield/automatic.hpp>
 #include <fetkit/stats/yield/entry_points.hpp>
 #include <fetkit/stats/yield/estimate.hpp>
@@ -11,9 +12,15 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
+[[nodiscard]] inline YieldResult estimate_automatically(const Evaluator& evaluator, const YieldOptions& options) {
+    return estimate_below(evaluator, options, run_automatically, 0.0);
+}
+
 template <class>
 YieldResult run_estimate(const Evaluator& evaluator, const YieldOptions& options) {
-    return estimate_below(evaluator, options, run_chosen_method, 0.0);
+    return estimate_each_output(evaluator, options, [](const Evaluator& some, const YieldOptions& chosen) {
+        return estimate_below(some, chosen, run_chosen_method, 0.0);
+    });
 }
 
 template <class>
