@@ -1,6 +1,7 @@
 /// What one rank of a thousand sends, receives and adds up in a Monte Carlo run of 1e11 samples, the model apart.
 /// It needs no MPI: the other ranks are taken to send what this one does.
 
+#include <fetkit/stats/impl/monte_carlo.hpp>
 #include <fetkit/stats/monte_carlo.hpp>
 
 #include <algorithm>

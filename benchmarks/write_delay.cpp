@@ -2,6 +2,7 @@
 // spec, and then far in the tail, where Monte Carlo cannot follow. Exits with 1 if the two disagree.
 
 #include <fetkit/analysis/ngspice_evaluator.hpp>
+#include <fetkit/io/process.hpp>
 #include <fetkit/spice/read.hpp>
 #include <fetkit/stats/yield.hpp>
 

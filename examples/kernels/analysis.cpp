@@ -3,5 +3,7 @@
 #ifdef FETKIT_COMPILED
 #define FETKIT_KERNEL
 #include <fetkit/analysis/impl/command_evaluator.hpp>
+#include <fetkit/analysis/impl/ngspice_evaluator.hpp>
 #include <fetkit/analysis/impl/overrides_file.hpp>
+#include <fetkit/analysis/impl/replay.hpp>
 #endif

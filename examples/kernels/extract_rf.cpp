@@ -2,6 +2,7 @@
 
 #ifdef FETKIT_COMPILED
 #define FETKIT_KERNEL
+#include <fetkit/devices/rf/impl/multi_cell.hpp>
 #include <fetkit/extract/rf/impl/deembed.hpp>
 #include <fetkit/extract/rf/impl/extract_cell.hpp>
 #include <fetkit/extract/rf/impl/fixture_fit.hpp>

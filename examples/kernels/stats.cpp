@@ -4,5 +4,6 @@
 #define FETKIT_KERNEL
 #include <fetkit/numeric/impl/parallel.hpp>
 #include <fetkit/stats/impl/correlation.hpp>
+#include <fetkit/stats/impl/monte_carlo.hpp>
 #include <fetkit/stats/impl/normal_quantile.hpp>
 #endif

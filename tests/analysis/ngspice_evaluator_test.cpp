@@ -1,5 +1,6 @@
 #include <fetkit/analysis/ngspice_evaluator.hpp>
 #include <fetkit/io/decoding.hpp>
+#include <fetkit/io/scratch_folder.hpp>
 
 #include <algorithm>
 #include <cmath>

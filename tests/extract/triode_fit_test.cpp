@@ -1,5 +1,6 @@
 #include <fetkit/extract/threshold.hpp>
 #include <fetkit/extract/triode_fit.hpp>
+#include <fetkit/io/cells.hpp>
 #include <fetkit/io/decoding.hpp>
 
 #include <string>

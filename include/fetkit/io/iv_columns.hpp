@@ -12,6 +12,7 @@
 #include <string_view>
 #include <vector>
 
+#include <fetkit/io/cells.hpp>
 #include <fetkit/io/electrodes.hpp>
 #include <fetkit/io/mdm.hpp>
 #include <fetkit/io/quantity.hpp>

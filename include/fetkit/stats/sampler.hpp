@@ -6,6 +6,7 @@
 #include <fetkit/numeric/random_columns.hpp>
 #include <fetkit/stats/evaluator.hpp>
 #include <fetkit/stats/normal_quantile.hpp>
+#include <fetkit/stats/sampling.hpp>
 
 #include <algorithm>
 #include <array>
@@ -16,16 +17,7 @@
 #include <span>
 #include <vector>
 
-namespace fetkit::inline FETKIT_ISA {
-
-enum class Sampling {
-    random,
-    /// Each variable visits each of `samples` equally likely strata once. What depends on the variables one at a time
-    /// (most of a mean) is then nearly exact. A sample then depends on the number of samples too.
-    latin_hypercube,
-};
-
-namespace detail {
+namespace fetkit::inline FETKIT_ISA::detail {
 
 /// A pseudo-random permutation of 0 .. size - 1 that stores no table: a Feistel network on just enough bits, applied
 /// again while the result is out of range.
@@ -121,5 +113,4 @@ private:
     std::vector<KeyedPermutation> strata_;
 };
 
-}  // namespace detail
-}  // namespace fetkit::inline FETKIT_ISA
+}  // namespace fetkit::inline FETKIT_ISA::detail

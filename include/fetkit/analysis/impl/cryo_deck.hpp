@@ -8,8 +8,8 @@
 #include <fetkit/devices/bsim/cryo/plain.hpp>
 #include <fetkit/extract/cryo/fit.hpp>
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/impl/write.hpp>
+#include <fetkit/spice/netlist.hpp>
 
 #include <algorithm>
 #include <cstddef>

@@ -2,6 +2,7 @@
 /// Opens the loop of a deck's SRAM cell: each half gets an input of its own, and the library drives the word and bit
 /// lines.
 
+#include <fetkit/circuit/sram/cell_nodes.hpp>
 #include <fetkit/circuit/sram/levels.hpp>
 #include <fetkit/circuit/system/wiring.hpp>
 #include <fetkit/model/error.hpp>
@@ -16,21 +17,7 @@
 #include <utility>
 #include <vector>
 
-namespace fetkit::inline FETKIT_ISA {
-
-/// The deck's names for the nodes of an SRAM cell. `bl` is on the side of `q`.
-struct CellNodes {
-    std::string q = "q";
-    std::string qb = "qb";
-    std::string bl = "bl";
-    std::string blb = "blb";
-    std::string wl = "wl";
-    /// The bit line and the word line of a separate read port, as in an 8T or 10T cell. Name both or neither.
-    std::string rbl{};
-    std::string rwl{};
-};
-
-namespace detail {
+namespace fetkit::inline FETKIT_ISA::detail {
 
 /// The order of OpenCell::wiring.drives. Only a cell with a read port has the last two.
 enum CellDrive : std::size_t {
@@ -276,5 +263,4 @@ private:
     return CellOpener(netlist, names).open();
 }
 
-}  // namespace detail
-}  // namespace fetkit::inline FETKIT_ISA
+}  // namespace fetkit::inline FETKIT_ISA::detail

@@ -169,21 +169,10 @@ void set_fixture(Device<MultiCell, T>& device, const Fixture<T>& fixture) {
 }
 
 /// S-parameters at 50 ohm at each frequency [Hz], a pack of frequencies at a time.
-[[nodiscard]] inline std::vector<TwoPort<>> sweep(const Device<MultiCell>& device,
-                                                  std::span<const double> frequencies) {
-    const PreparedDevice<MultiCell, double> prepared = device.prepare();
-    std::vector<TwoPort<>> result;
-    result.reserve(frequencies.size());
-    for (; !frequencies.empty(); frequencies = frequencies.subspan(std::min(Pack::size, frequencies.size()))) {
-        const std::size_t count = std::min(Pack::size, frequencies.size());
-        const Pack frequency = Pack::generate([&](std::size_t i) { return frequencies[std::min(i, count - 1)]; });
-        const TwoPort<Pack> s = prepared.evaluate(AcBias<Pack>{.frequency = frequency});
-        for (std::size_t i = 0; i < count; ++i) {
-            const auto one = [i](const Complex<Pack>& z) { return Complex<>{z.re[i], z.im[i]}; };
-            result.push_back({one(s.m11), one(s.m12), one(s.m21), one(s.m22)});
-        }
-    }
-    return result;
-}
+[[nodiscard]] std::vector<TwoPort<>> sweep(const Device<MultiCell>& device, std::span<const double> frequencies);
 
 }  // namespace fetkit::inline FETKIT_ISA::rf
+
+#ifndef FETKIT_COMPILED
+#include <fetkit/devices/rf/impl/multi_cell.hpp>
+#endif

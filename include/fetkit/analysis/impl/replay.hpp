@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <fetkit/analysis/benches.hpp>
+#include <fetkit/analysis/replay.hpp>
+#include <fetkit/io/decoding.hpp>
+#include <fetkit/io/text.hpp>
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/write.hpp>
+
+namespace fetkit::inline FETKIT_ISA {
+
+namespace detail {
+
+/// `measure` as the text of a `.meas ... param`, in which each v() and i() is the name that the bench gives it.
+[[nodiscard]] inline std::string over_printed_names(const std::string& measure, const Bench& bench) {
+    const std::string text = to_lower(decode_text(measure, "measure"));
+    std::string result;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        const char letter = text[at];
+        const bool starts_word = at == 0 || !(is_letter(text[at - 1]) || is_digit(text[at - 1]) || text[at - 1] == '_');
+        const std::size_t next = text.find_first_not_of(" \t", at + 1);
+        if (starts_word && (letter == 'v' || letter == 'i') && next != std::string::npos && text[next] == '(') {
+            const std::size_t close = text.find(')', next);
+            const Probe probe = Expression(text.substr(at, close + 1 - at)).probes().at(0);
+            const auto found = std::find(bench.probes.begin(), bench.probes.end(), probe);
+            result += bench.names.at(static_cast<std::size_t>(found - bench.probes.begin()));
+            at = close;
+        } else if (letter != '\'' && !is_blank(letter) && letter != '\n') {
+            result += letter == '{' ? '(' : letter == '}' ? ')' : letter;
+        }
+    }
+    return result;
+}
+
+}  // namespace detail
+
+FETKIT_ENTRY std::string replay_deck(const Netlist& netlist, const std::string& measure, std::span<const double> point,
+                                     const CellNodes& cell) {
+    const std::vector<detail::Bench> benches = detail::plan_benches(netlist, cell, {Expression(measure)});
+    if (benches.size() > 1) {
+        throw InputError("'" + measure + "' needs more than one kind of analysis, and one deck can replay only one",
+                         "give a spec for each analysis");
+    }
+    const detail::Bench& bench = benches.front();
+    const detail::Directive* const line = detail::find_measure_line(netlist, bench.probes.front());
+    const std::string analysis = line != nullptr ? detail::analysis_of(*line).substr(1) : "dc";
+    std::string name = "result";
+    const auto taken = [&](const detail::Directive& other) { return other.name == name; };
+    while (std::any_of(netlist.directives.begin(), netlist.directives.end(), taken)) name += '_';
+    return format_deck(bench.netlist, point,
+                       {.title = netlist.title + "\nOne sample, for ngspice -b: " + name + " is " + measure,
+                        .appendix = bench.appendix + ".meas " + analysis + ' ' + name + " param='" +
+                                    detail::over_printed_names(measure, bench) + "'\n"});
+}
+
+}  // namespace fetkit::inline FETKIT_ISA
