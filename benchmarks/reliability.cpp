@@ -2,7 +2,8 @@
 //
 // usage: reliability [METHODS [PROBLEMS [SEEDS [IDLE]]]]
 //   METHODS   comma-separated method names, `auto-costly`, or `all`
-//   PROBLEMS  comma-separated problem names, `standard`, `awkward`, or `cell`: the FreePDK45 6T cell of the shared data
+//   PROBLEMS  comma-separated problem names, `standard`, `awkward`, `kinked`, `latch`, or `cell`:
+//             the FreePDK45 6T cell of the shared data
 //   SEEDS     runs a row; 0 for the default of 400 for `auto` and 100 for the others
 //   IDLE      turn each problem's axes at random, after adding this many idle variables
 // With no arguments: every method on the standard problems, then on the cell.
@@ -55,6 +56,10 @@ std::vector<Case> choose_cases(const std::string& list, std::optional<std::size_
             for (const Problem& problem : test::reliability::standard_problems()) add(problem);
         } else if (name == "awkward") {
             for (const Problem& problem : test::reliability::awkward_problems()) add(problem);
+        } else if (name == "kinked") {
+            for (const Problem& problem : test::reliability::kinked_problems()) add(problem);
+        } else if (name == "latch") {
+            for (const Problem& problem : test::reliability::latch_problems()) add(problem);
         } else if (name != "cell") {
             add(test::reliability::problem(name));
         } else if (const auto deck = test::data_file("decks/freepdk45_sram.cir"); std::filesystem::exists(deck)) {

@@ -7,6 +7,7 @@
 #include <limits>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "support/catch.hpp"
@@ -182,9 +183,83 @@ TEST_CASE("no failure found is a status, not a rate of 0") {
     for (const YieldMethod method : every_method) {
         CAPTURE(to_string(method));
         const YieldResult result = run(safe, {.method = method, .budget = 100'000});
-        CHECK(to_string(result.status) == "no_failure_found");
+        const bool searches = method == YieldMethod::automatic || method == YieldMethod::mixture;
+        CHECK(to_string(result.status) == (searches ? "bounded" : "no_failure_found"));
         CHECK(std::isnan(result.pf));
         if (method == YieldMethod::mc) CHECK_THAT(result.ci_high, WithinRel(3e-5, 0.01));
+    }
+}
+
+TEST_CASE("a margin that passes by far soon gets an upper bound") {
+    const std::vector<Problem> problems{
+        {"35 sigma", 8, 2.0 * tail(35.0), [](Point x) { return 35.0 - std::abs(x[0]); }},
+        {"saturates", 3, 0.0, [](Point x) { return 2.0 + std::tanh(x[0]); }},
+        {"NaN far out", 8, 2.0 * tail(18.0), [](Point x) { return std::abs(x[1]) > 18.0 ? no_result : 35.0 - x[0]; }},
+        {"far corner", 8, std::pow(tail(8.0), 3), [](Point x) { return 8.0 - least(x.first(3)); }}};
+    for (const Problem& tested : problems) {
+        for (const Cost cost : {Cost::cheap, Cost::costly}) {
+            CAPTURE(tested.name, cost);
+            const YieldResult result = run(tested, {}, cost);
+            CHECK(to_string(result.status) == "bounded");
+            CHECK(std::isnan(result.pf));
+            CHECK(result.ci_low == 0.0);
+            CHECK(result.ci_high >= tested.pf);
+            CHECK(result.ci_high < 1e-15);
+            CHECK(result.calls < (cost == Cost::cheap ? 50'000U : 15'000U));
+            CHECK_THAT(result.bound_basis, ContainsSubstring("assumes"));
+            CHECK(result.warnings.empty());
+        }
+    }
+    const YieldResult blind = run({"flat", 3, 0.0, [](Point) { return 1.0; }}, {}, Cost::costly);
+    CHECK(to_string(blind.status) == "bounded");
+    CHECK(warns(blind, "hardly varies"));
+}
+
+TEST_CASE("a remote rate that is easy to estimate still gets an estimate") {
+    check_rate(run({"", 6, 0.0, [](Point x) { return 15.0 - x[0]; }}), tail(15.0));
+    check_rate(run({"", 6, 0.0, [](Point x) { return latch_output(x, x[0] - 10.0); }}), tail(10.0));
+    check_rate(run({"", 10, 0.0, [](Point x) { return least(x) > 1.0 ? -1.0 : 1.0; }}), std::pow(tail(1.0), 10));
+}
+
+TEST_CASE("a nominal point that fails is reported, and the rate is still right") {
+    const Problem failing{"", 3, tail(-1.0), [](Point x) { return -1.0 - x[0]; }};
+    for (const YieldMethod method : every_method) {
+        CAPTURE(to_string(method));
+        const YieldResult result = run(failing, {.method = method, .budget = 20'000});
+        CHECK(result.nominal_fails);
+        CHECK(warns(result, "'margin' has a margin of -1"));
+        if (method < YieldMethod::yao) check_rate(result, failing.pf);
+    }
+    CHECK(!run(problem("RP22")).nominal_fails);
+    CHECK(margin_at_sigma(failing.evaluator(), 3.0, {.threads = 1}).yield.nominal_fails);
+    // Below the median, the search's own levels lie above the nominal margin.
+    const YieldResult passing = margin_at_sigma(problem("RP22").evaluator(), -1.0, {.threads = 1}).yield;
+    CHECK(!passing.nominal_fails);
+    CHECK(!warns(passing, "nominal"));
+}
+
+TEST_CASE("the surrogate covers the largest of many margins, or says that it cannot") {
+    for (const char* name : {"INL7", "INL15", "PATHS3", "PATHS4", "PATHS12BENT"}) {
+        CAPTURE(name);
+        int missed = 0;
+        for (std::size_t seed = 0; seed < 8; ++seed) {
+            const Problem tested = disguised(problem(name), 0, seed);
+            const YieldResult result = run(tested, {.method = YieldMethod::surrogate, .seed = seed});
+            if (result.status != YieldStatus::converged) continue;
+            check_rate(result, tested.pf);
+            missed += result.ci_low <= tested.pf && tested.pf <= result.ci_high ? 0 : 1;
+        }
+        CHECK(missed <= 1);
+    }
+}
+
+TEST_CASE("the default method finds the rates of kinked margins and of latches") {
+    for (const std::vector<Problem>* set : {&kinked_problems(), &latch_problems()}) {
+        for (const Problem& tested : *set) {
+            CAPTURE(tested.name);
+            check_rate(run(tested), tested.pf);
+            check_rate(run(tested, {}, Cost::costly), tested.pf);
+        }
     }
 }
 
@@ -209,6 +284,7 @@ TEST_CASE("no method overspends or miscounts, whatever the budget and the margin
                 CHECK(result.pf != 0.0);
                 if (result.status == YieldStatus::converged) CHECK(result.cov <= 0.1);
                 if (result.status != YieldStatus::converged) CHECK(!result.warnings.empty());
+                CHECK(result.status != YieldStatus::bounded);
             }
         }
     }
@@ -255,6 +331,18 @@ TEST_CASE("the margin at a given sigma") {
     const MarginResult flat = margin_at_sigma(problem("PASSFAIL6").evaluator(), 5.0, {.threads = 1});
     CHECK(flat.yield.status == YieldStatus::unreliable);
     CHECK(std::isnan(flat.margin));
+}
+
+TEST_CASE("a margin that saturates is bracketed at a given sigma") {
+    const Problem soft{"", 3, 0.0, [](Point x) { return 2.0 + std::tanh(x[0]); }};
+    const Problem clipped{"", 3, 0.0, [](Point x) { return std::max(1.0, 4.0 - x[0]); }};
+    for (const auto& [tested, margin] : {std::pair{soft, 2.0 - std::tanh(5.0)}, std::pair{clipped, 1.0}}) {
+        const MarginResult result = margin_at_sigma(tested.evaluator(), 5.0, {.threads = 1});
+        CHECK(to_string(result.yield.status) == "converged");
+        CHECK(result.ci_low <= margin);
+        CHECK(result.ci_high >= margin);
+        CHECK(result.ci_high - result.ci_low < 0.03);
+    }
 }
 
 TEST_CASE("array yield keeps its digits at tiny rates") {

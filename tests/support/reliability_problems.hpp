@@ -165,6 +165,69 @@ inline const std::vector<Problem>& awkward_problems() {
     return problems;
 }
 
+/// The largest running sum of `x`, in size, after `drift` is taken from each term.
+inline double largest_excursion(Point x, double drift) {
+    double running = 0.0;
+    double worst = 0.0;
+    for (const double term : x) {
+        running += term - drift;
+        worst = std::max(worst, std::abs(running));
+    }
+    return worst;
+}
+
+/// A unary DAC's integral nonlinearity, in standard deviations of one cell.
+inline double inl(Point x) { return largest_excursion(x, sum(x) / static_cast<double>(x.size())); }
+
+/// The slowest of several paths that share the first variable, so that any two have this correlation.
+inline double slowest_path(Point x, double correlation) {
+    return std::sqrt(correlation) * x[0] + std::sqrt(1.0 - correlation) * *std::max_element(x.begin() + 1, x.end());
+}
+
+/// The largest of many correlated forms. The rates are quadratures: over the shared variable for the paths, and of the
+/// running sum's density, cell by cell, for the others.
+inline const std::vector<Problem>& kinked_problems() {
+    static const std::vector<Problem> problems{
+        {"INL7", 7, 1.437775e-6, [](Point x) { return 6.5 - inl(x); }},
+        {"INL15", 15, 1.669004e-7, [](Point x) { return 10.5 - inl(x); }},
+        {"INL15NEAR", 15, 9.582801e-4, [](Point x) { return 7.0 - inl(x); }},
+        {"INL31", 31, 2.246441e-6, [](Point x) { return 14.0 - inl(x); }},
+        {"WALK12", 12, 1.033965e-6, [](Point x) { return 17.0 - largest_excursion(x, 0.0); }},
+        {"PATHS2", 3, 5.705026e-7, [](Point x) { return 5.0 - slowest_path(x, 0.6); }},
+        {"PATHS3", 4, 7.548224e-7, [](Point x) { return 5.0 - slowest_path(x, 0.85); }},
+        {"PATHS4", 5, 1.100605e-6, [](Point x) { return 5.0 - slowest_path(x, 0.7); }},
+        {"PATHS8APART", 9, 2.293000e-6, [](Point x) { return 5.0 - slowest_path(x, 0.2); }},
+        {"PATHS8", 9, 2.271569e-6, [](Point x) { return 5.0 - slowest_path(x, 0.5); }},
+        {"PATHS8CLOSE", 9, 1.863716e-6, [](Point x) { return 5.0 - slowest_path(x, 0.8); }},
+        {"PATHS8ALIKE", 9, 1.003200e-6, [](Point x) { return 5.0 - slowest_path(x, 0.95); }},
+        {"PATHS12BENT", 13, 3.457309e-6, [](Point x) { return 5.5 - slowest_path(x, 0.7) - 0.03 * square(x[0]); }},
+        {"PATHS20", 21, 5.353218e-6, [](Point x) { return 5.0 - slowest_path(x, 0.6); }},
+    };
+    return problems;
+}
+
+/// A latch's output, which flips where `drive` is positive. Each state leaks a little, by variables of its own.
+inline double latch_output(Point x, double drive, double droop = 0.0) {
+    return drive > 0.0 ? -0.9 + 1e-4 * std::exp(0.3 * x[2]) : 0.9 - 1e-4 * std::exp(0.3 * x[1]) - droop * x[0];
+}
+
+/// Margins that are nearly flat and then jump.
+inline const std::vector<Problem>& latch_problems() {
+    static const std::vector<Problem> problems{
+        {"LATCH1", 6, tail(1.3), [](Point x) { return latch_output(x, x[0] - 1.3); }},
+        {"LATCH2", 6, tail(2.3), [](Point x) { return latch_output(x, x[0] - 2.3); }},
+        {"LATCH5", 6, tail(4.75), [](Point x) { return latch_output(x, x[0] - 4.75); }},
+        {"LATCHWIDE", 30, tail(4.0), [](Point x) { return latch_output(x, x[0] - 4.0); }},
+        {"LATCHDROOP", 6, tail(4.0), [](Point x) { return latch_output(x, x[0] - 4.0, 0.03); }},
+        {"LATCHTWICE", 8, either(tail(4.0), tail(4.2)),
+         [](Point x) { return latch_output(x, std::max(x[0] - 4.0, x[3] - 4.2), 0.03); }},
+        {"LATCHSTEEP", 6, tail(4.0), [](Point x) { return std::tanh(20.0 * (4.0 - x[0])); }},
+        {"LATCHSNAP", 6, tail(3.5),
+         [](Point x) { return x[0] > 3.5 ? -0.5 - 0.02 * x[0] : 0.2 + std::sqrt(3.5 - x[0]); }},
+    };
+    return problems;
+}
+
 /// The same problem with idle variables added, in axes turned by three random reflections.
 inline Problem disguised(const Problem& problem, std::size_t idle, std::uint64_t seed) {
     const std::size_t dimension = problem.dimension + idle;
@@ -184,7 +247,8 @@ inline Problem disguised(const Problem& problem, std::size_t idle, std::uint64_t
 }
 
 inline const Problem& problem(const std::string& name) {
-    for (const std::vector<Problem>* set : {&standard_problems(), &awkward_problems()}) {
+    for (const std::vector<Problem>* set :
+         {&standard_problems(), &awkward_problems(), &kinked_problems(), &latch_problems()}) {
         for (const Problem& candidate : *set) {
             if (candidate.name == name) return candidate;
         }

@@ -74,23 +74,9 @@ private:
         request_ = points;
     }
 
-    /// A step towards the origin in each variable, and last the base itself.
     void ask_gradient(const Vector& base, Phase phase) {
-        Matrix points = Matrix(base.size(), base.size() + 1).shifted(base);
-        for (Index i = 0; i < base.size(); ++i) points(i, i) -= std::copysign(rule_.difference, base[i]);
         ++gradients_;
-        ask(phase, points);
-    }
-
-    /// The slope is 0 where there is no gradient.
-    [[nodiscard]] static Plane linearise(const Samples& answer) {
-        const Index last = answer.size() - 1;
-        const Vector fall = Vector::of(last, [&](Index i) {
-            return (answer.margin[last] - answer.margin[i]) / (answer.x(i, i) - answer.x(i, last));
-        });
-        const double slope = fall.norm();
-        if (!(slope > 0.0 && slope < infinity)) return {};
-        return {fall / slope, (fall.dot(answer.x.col(last)) + answer.margin[last]) / slope, slope};
+        ask(phase, difference_points(base, rule_.difference));
     }
 
     // From a passing point: a Newton step with some overshoot, stretched while the margin keeps falling.

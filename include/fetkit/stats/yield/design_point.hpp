@@ -20,6 +20,23 @@ struct Plane {
     [[nodiscard]] Vector clearances(const Matrix& points) const { return -points.along(normal) + offset; }
 };
 
+/// The points of a gradient at `base`: a step towards the origin in each variable, and last the base itself.
+[[nodiscard]] inline Matrix difference_points(const Vector& base, double step) {
+    Matrix points = Matrix(base.size(), base.size() + 1).shifted(base);
+    for (Index i = 0; i < base.size(); ++i) points(i, i) -= std::copysign(step, base[i]);
+    return points;
+}
+
+/// The margin's plane, from its values at difference_points(). The slope is 0 where there is no gradient.
+[[nodiscard]] inline Plane linearise(const Samples& answer) {
+    const Index last = answer.size() - 1;
+    const Vector fall = Vector::of(
+        last, [&](Index i) { return (answer.margin[last] - answer.margin[i]) / (answer.x(i, i) - answer.x(i, last)); });
+    const double slope = fall.norm();
+    if (!(slope > 0.0 && slope < infinity)) return {};
+    return {fall / slope, (fall.dot(answer.x.col(last)) + answer.margin[last]) / slope, slope};
+}
+
 struct DesignPoint {
     Samples point;  ///< One failing point.
     Plane tangent;

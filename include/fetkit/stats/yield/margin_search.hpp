@@ -2,10 +2,11 @@
 
 // The margin at a given sigma: a root search on the level, each step a failure-rate estimate. The sigma level is
 // nearly linear in the margin, so the secant needs few steps, and its slope turns the rate's interval into the
-// margin's.
+// margin's. Where the margin saturates, the secant fails, and a narrow bracket of levels is the answer.
 
 #include <algorithm>
 #include <cmath>
+#include <fetkit/numeric/math.hpp>
 #include <fetkit/stats/yield/estimate.hpp>
 #include <vector>
 
@@ -29,6 +30,9 @@ public:
                  "no level of the margin was shown to lie at " + format_number(sigma_) + " sigma",
                  "the margin must be continuous there, and NaN more rarely than that"});
         }
+        run_.warn_if_nominal_fails();
+        for (const Diagnostic& warning : run_.result.warnings) answer.yield.warnings.push_back(warning);
+        answer.yield.nominal_fails = run_.result.nominal_fails;
         answer.yield.calls = run_.result.calls;
         answer.yield.unconverged = run_.result.unconverged;
         return answer;
@@ -43,6 +47,7 @@ private:
     /// The median and spread of a small plain sample give the first point and slope.
     bool start() {
         const Samples plain = run_.evaluate(run_.draws.normals(run_.dimension(), run_.costly() ? 32 : 512));
+        run_.evaluate_nominal();
         const Samples finite =
             plain.pick(where(plain.size(), [&](Index i) { return std::isfinite(plain.outputs.col(i).sum()); }));
         if (finite.size() < 8) return false;
@@ -83,8 +88,23 @@ private:
         return std::isfinite(below) ? below + spread_ : above - spread_;
     }
 
+    /// Narrows the bracket by a rate whose whole interval lies to one side of the target. True once it is as narrow as
+    /// the secant's interval would be.
+    bool close_in(double level, const YieldResult& rate) {
+        const double target = normal_cdf(-sigma_);
+        const bool trusted = rate.status == YieldStatus::converged || rate.status == YieldStatus::bounded;
+        if (trusted && rate.ci_high < target) bracket_.low = std::max(bracket_.low, level);
+        if (trusted && rate.ci_low > target && level < bracket_.high) {
+            bracket_.high = level;
+            rate_above_ = rate;
+        }
+        const double width = bracket_.high - bracket_.low;
+        const double fall = std::abs(probes_.front().level - level) / std::max(1.0, std::abs(sigma_));  // a sigma
+        return width > 0.0 && width < 0.2 * run_.options.target_cov * std::max(spread_, fall);
+    }
+
     YieldStatus search(MarginResult& answer) {
-        for (int step = 0; step < 14; ++step) {
+        for (int step = 0; step < 20; ++step) {
             if (run_.remaining() == 0) return YieldStatus::budget_spent;
             const double level = next_level();
             YieldOptions options = run_.options;
@@ -95,6 +115,10 @@ private:
             if (rate.status == YieldStatus::cancelled || rate.status == YieldStatus::budget_spent) return rate.status;
             // NOLINTNEXTLINE(bugprone-narrowing-conversions): clang-tidy 14 misreads an infinite constant.
             probes_.push_back({level, std::isnan(rate.pf) ? infinity : rate.sigma});
+            if (close_in(level, rate)) {
+                answer = {0.5 * (bracket_.low + bracket_.high), bracket_.low, bracket_.high, rate_above_};
+                return YieldStatus::converged;
+            }
             if (!std::isfinite(rate.sigma)) continue;
 
             // The slope is a secant's, so half of what is extrapolated with it counts as error.
@@ -105,6 +129,8 @@ private:
             answer.ci_low = answer.margin - half_width;
             answer.ci_high = answer.margin + half_width;
             if (std::abs(miss) < 2.0 * noise) return rate.status;
+            // If the calls run out now, this is the answer; but not from so far off, where the margin may jump.
+            if (std::abs(miss) > 1.0) answer.margin = answer.ci_low = answer.ci_high = not_estimated;
         }
         answer.margin = answer.ci_low = answer.ci_high = not_estimated;
         return YieldStatus::unreliable;
@@ -116,6 +142,8 @@ private:
     double sigma_;
     double spread_ = 0.0;
     std::vector<Probe> probes_;
+    Interval bracket_{-infinity, infinity};  // of levels
+    YieldResult rate_above_;                 // at its upper end
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::rare

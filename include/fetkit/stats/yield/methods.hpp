@@ -16,6 +16,9 @@ inline YieldStatus run_chosen_method(Run& run) {
                      "' samples about a single shift and can miss failure regions, which its interval does not show",
                  "use the method 'auto' for a rate to rely on");
     }
+    const bool searches_from_nominal =
+        method == YieldMethod::automatic || method == YieldMethod::mixture || method == YieldMethod::surrogate;
+    if (!searches_from_nominal) run.evaluate_nominal();
     switch (method) {
         case YieldMethod::mc:
             return plain_monte_carlo(run);

@@ -5,10 +5,14 @@
 // 1. Seeds: failing points from widened normal laws, which hit a region however well the margin hides it.
 // 2. Anchors: design points where the margin has a gradient, and the means of Markov chains where it has none.
 // 3. Pilots fit the mixture. 4. The estimate uses fresh samples, their number fixed by the last pilot.
+//
+// Where the seeds show that the margin passes by far, the pilots get a short turn and a bound stands behind them.
 
 #include <algorithm>
 #include <cmath>
+#include <fetkit/stats/yield/bound.hpp>
 #include <fetkit/stats/yield/clusters.hpp>
+#include <fetkit/stats/yield/facet_search.hpp>
 #include <fetkit/stats/yield/proposal_fit.hpp>
 #include <fetkit/stats/yield/region_search.hpp>
 #include <fetkit/stats/yield/sampling.hpp>
@@ -35,7 +39,8 @@ public:
         : run_(&run),
           effort_(std::clamp(real(run.remaining()) / 60000.0, 0.02, run.costly() ? 0.5 : 1.0)),
           plain_(run.evaluate(run.draws.normals(run.dimension(), scaled(320)))),
-          search_(run) {}
+          search_(run),
+          bound_(run) {}
 
     YieldStatus estimate() {
         if (real(length(plain_.failures())) >= 0.1 * real(plain_.size())) {
@@ -43,16 +48,57 @@ public:
             finish_if_common(*run_, plain_, 0.1);
             return YieldStatus::converged;
         }
-        const Samples seeds = find_seeds();
-        if (seeds.size() == 0) return YieldStatus::no_failure_found;
-        const Index patience = std::max<Index>(scaled(24), scaled(400) / run_->dimension());
-        search_.investigate(seeds, std::min(patience, run_->remaining() / (40 * run_->dimension())));
-        if (run_->remaining() > 400 * run_->dimension()) search_.investigate(near_misses_, scaled(12), scaled(250));
-        add_chain_anchors(seeds);
-        return adapt_and_sample();
+        try {
+            return estimate_rare();
+        } catch (const Interrupted& interruption) {
+            const bool nothing_better = interruption.reason == YieldStatus::budget_spent && std::isnan(run_->result.pf);
+            if (nothing_better && bound_.passes_by_far()) return settle_for_bound();
+            throw;
+        }
     }
 
 private:
+    YieldStatus estimate_rare() {
+        Samples seeds = find_seeds();
+        if (seeds.size() == 0) {
+            if (!bound_.passes_by_far()) return YieldStatus::no_failure_found;
+            follow_near_misses();
+            if (bound_.passes_by_far()) return settle_for_bound();
+            seeds = run_->witnesses;
+            seeds.append(search_.loose());
+            if (seeds.size() == 0) return YieldStatus::no_failure_found;
+        }
+        const Index patience = std::max<Index>(scaled(24), scaled(400) / run_->dimension());
+        search_.investigate(seeds, std::min(patience, run_->remaining() / (40 * run_->dimension())));
+        follow_near_misses();
+        if (FacetSearch facets(*run_, search_); facets.creased()) facets.extend(near_misses_);
+        add_chain_anchors(seeds);
+        const bool smooth = !search_.found().empty() && search_.loose().size() == 0;
+        if (!smooth && bound_.sigma() >= RateBound::most_sigma) return settle_for_bound();
+        return adapt_and_sample();
+    }
+
+    YieldStatus settle_for_bound() {
+        if (margin_is_flat() && std::isinf(run_->nearest_failure())) {
+            run_->warn(
+                "the margin hardly varies, so only chance could lead the search to a failure, and one that takes "
+                "many variables at once may be far likelier than the bound says",
+                "give a margin that falls steadily towards failure, such as a noise margin or a trip point");
+        }
+        return bound_.publish();
+    }
+
+    void follow_near_misses() {
+        if (run_->remaining() > 400 * run_->dimension()) search_.investigate(near_misses_, scaled(12), scaled(250));
+    }
+
+    /// Whether the wide samples have hardly moved the margin, as with a latch's output. It then leads to no failure.
+    [[nodiscard]] bool margin_is_flat() const {
+        constexpr double least_fall = 0.01;  // of the nominal margin
+        return near_misses_.size() == 0 ||
+               near_misses_.margin.least() > (1.0 - least_fall) * search_.origin().margin[0];
+    }
+
     [[nodiscard]] Index scaled(double count) const { return count_of(count * effort_); }
 
     [[nodiscard]] Samples seeds_from(const Samples& population, double scale, double least_probability) {
@@ -62,6 +108,7 @@ private:
     [[nodiscard]] Samples seeds_at(double scale, double count, double least_probability) {
         const Matrix points = run_->draws.normals(run_->dimension(), scaled(count)) * scale;
         const Samples population = run_->evaluate(points);
+        bound_.add_evidence(population, scale);
         if (near_misses_.size() < scaled(2500)) near_misses_.append(population.passing());
         return seeds_from(population, scale, least_probability);
     }
@@ -74,9 +121,12 @@ private:
         seeds.append(seeds_at(4.5, 600, 0.5));
         // Few hits mean a small or remote region, and then there may be others like it.
         for (double count = 2000; count < (run_->costly() ? 3000 : 20000) && seeds.size() < scaled(30); count *= 8) {
+            const bool first = count < 3000;
+            // A margin that passes by far has been followed to no avail. Only luck finds what a flat one hides.
+            if (bound_.passes_by_far() && !margin_is_flat() && (run_->costly() || !first)) break;
             for (const double scale : {0.7, 1.0, 1.5, 2.2, 3.5, 7.0}) {
                 if (scaled(10 * count) < run_->remaining())
-                    seeds.append(seeds_at(scale, count, count < 3000 ? 0.005 : 2.0));
+                    seeds.append(seeds_at(scale, count, first && !bound_.passes_by_far() ? 0.005 : 2.0));
             }
         }
         return seeds;
@@ -116,6 +166,7 @@ private:
     void learn_from(const Tally& tally) {
         if (tally.empty()) return;
         const WeightedPoints& kept = tally.kept();
+        run_->note_failures(kept.points.x);
         archive_.add(kept.points, kept.weights * (tally.effective_samples() / kept.weights.sum()), run_->draws);
         Indices heavy = (-kept.weights).lowest(3);
         std::erase_if(heavy,
@@ -131,6 +182,7 @@ private:
         double previous_variance = infinity;
         int failed_estimates = 0;
         for (int round = 0; round < 16 && failed_estimates < 3; ++round, pilot_size += pilot_size / 2) {
+            if (bound_.passes_by_far() && (round >= 4 || failed_estimates > 0)) return settle_for_bound();
             const Proposal proposal = fit();
             ImportanceSampler pilot(*run_, proposal);
             pilot.draw(pilot_size);
@@ -141,7 +193,8 @@ private:
             const bool last_chance = run_->remaining() < 4 * pilot_size;
             if (run_->remaining() < pilot_size)
                 return pilot.converge() ? verdict(pilot.tally()) : YieldStatus::budget_spent;
-            if ((sound && settled && round > 0) || last_chance) {
+            const bool worthwhile = !bound_.passes_by_far() || variance < 200.0;
+            if ((sound && settled && worthwhile && round > 0) || last_chance) {
                 ImportanceSampler sampler(*run_, proposal);
                 if (sound) sampler.expect_variance(variance);
                 const Index planned = std::max(needed + needed / 5, scaled(2500));
@@ -171,6 +224,7 @@ private:
     double effort_;  // scales every stage down for a small budget
     Samples plain_;
     RegionSearch search_;
+    RateBound bound_;
     Samples near_misses_;  // wide samples that pass: an island may show in their margins alone
     Matrix extra_anchors_;
     WeightedPoints archive_;

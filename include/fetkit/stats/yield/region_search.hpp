@@ -17,7 +17,7 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 class RegionSearch {
 public:
     /// Evaluates the origin.
-    explicit RegionSearch(Run& run) : run_(&run), origin_(run.evaluate(Matrix(run.dimension(), 1))) {
+    explicit RegionSearch(Run& run) : run_(&run), origin_(run.evaluate_nominal()) {
         if (origin_.fails(0)) run.witnesses.append(origin_);
     }
 
@@ -80,6 +80,35 @@ public:
             if (seeds.fails(suspect.seed) && !behind_known(seeds.x.col(suspect.seed))) left.push_back(suspect.seed);
         }
         loose_.append(seeds.pick(left));
+    }
+
+    /// Coarser when calls are costly.
+    [[nodiscard]] DescentRule descent_rule() const {
+        return {origin_.margin[0], run_->frugal() ? 0.1 : 0.05, run_->frugal() ? 0.02 : 0.004};
+    }
+
+    /// Runs a descent from each start, in shared batches. True if one finds a new region that matters.
+    bool follow(const Samples& starts) {
+        const DescentRule rule = descent_rule();
+        std::vector<Descent> descents;
+        for (Index i = 0; i < starts.size(); ++i) descents.emplace_back(starts.slice(i, 1), rule, found_);
+        bool fruitful = false;
+        while (!descents.empty()) {
+            Matrix points;
+            for (const Descent& descent : descents) points.append(descent.request());
+            const Samples answers = run_->evaluate(points);
+            if (run_->frugal() && run_->dimension() <= 12) trail_.append(answers);
+            Index first = 0;
+            for (Descent& descent : descents) {
+                const Index count = descent.request().cols();
+                descent.receive(answers.slice(first, count));
+                first += count;
+                if (descent.outcome() == Descent::Outcome::stuck) loose_.append(descent.design_point().point);
+                if (descent.outcome() == Descent::Outcome::found) fruitful = record(descent.design_point()) || fruitful;
+            }
+            std::erase_if(descents, [](const Descent& d) { return d.outcome() != Descent::Outcome::running; });
+        }
+        return fruitful;
     }
 
 private:
@@ -169,31 +198,6 @@ private:
             }
         }
         return points.cols();
-    }
-
-    /// Runs a descent from each start, in shared batches. True if one finds a new region that matters.
-    bool follow(const Samples& starts) {
-        const bool frugal = run_->frugal();
-        const DescentRule rule{origin_.margin[0], frugal ? 0.1 : 0.05, frugal ? 0.02 : 0.004};
-        std::vector<Descent> descents;
-        for (Index i = 0; i < starts.size(); ++i) descents.emplace_back(starts.slice(i, 1), rule, found_);
-        bool fruitful = false;
-        while (!descents.empty()) {
-            Matrix points;
-            for (const Descent& descent : descents) points.append(descent.request());
-            const Samples answers = run_->evaluate(points);
-            if (frugal && run_->dimension() <= 12) trail_.append(answers);
-            Index first = 0;
-            for (Descent& descent : descents) {
-                const Index count = descent.request().cols();
-                descent.receive(answers.slice(first, count));
-                first += count;
-                if (descent.outcome() == Descent::Outcome::stuck) loose_.append(descent.design_point().point);
-                if (descent.outcome() == Descent::Outcome::found) fruitful = record(descent.design_point()) || fruitful;
-            }
-            std::erase_if(descents, [](const Descent& d) { return d.outcome() != Descent::Outcome::running; });
-        }
-        return fruitful;
     }
 
     /// The known design point whose direction is nearest to that of `x`, and the cosine; -1 if there is none.

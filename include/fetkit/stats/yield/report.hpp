@@ -30,8 +30,7 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 [[nodiscard]] inline FailureRegion describe_region(const Run& run, const Samples& candidates, double share) {
     const Samples best = candidates.nearest();
     const Vector& x = best.x.entries();
-    const Index output =
-        Vector::of(best.outputs.rows(), [&](Index j) { return run.scaled(best.outputs(j, 0), j); }).index_of_least();
+    const Index output = run.lowest_output(best, 0);
     return {
         share, {x.begin(), x.end()}, x.norm(), static_cast<std::size_t>(output), std::isnan(best.outputs(output, 0))};
 }
@@ -88,6 +87,7 @@ inline void conclude(Run& run, YieldStatus status) {
                      "), so the interval may be too narrow",
                  "raise the budget, or compare with the method 'subset'");
     }
+    run.warn_if_nominal_fails();
     if (result.pf_unconverged_passing < 0.99 * result.pf) {
         run.warn(format_number(100.0 * (1.0 - result.pf_unconverged_passing / result.pf), 3) +
                      " % of the failure rate comes from samples with no result; counted as passes, they leave " +

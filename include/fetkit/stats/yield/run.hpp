@@ -84,8 +84,24 @@ public:
             charge(count, count_unconverged(outputs.slice(start, count)));
         }
         if (scales_.size() == 0 && points.cols() >= 8) learn_scales(outputs);
-        return label(points, outputs);
+        Samples samples = label(points, outputs);
+        note_failures(points.pick(samples.failures()));
+        return samples;
     }
+
+    /// Evaluates the origin, and records whether it fails.
+    Samples evaluate_nominal() {
+        nominal_ = evaluate(Matrix(dimension(), 1));
+        result.nominal_fails = nominal_.fails(0);
+        return nominal_;
+    }
+
+    void note_failures(const Matrix& points) {
+        if (points.cols() > 0) nearest_failure_ = std::min(nearest_failure_, std::sqrt(points.squared_norms().least()));
+    }
+
+    /// The norm of the nearest failing point that the search has met [sigma]; infinite if there is none.
+    [[nodiscard]] double nearest_failure() const { return nearest_failure_; }
 
     /// The outputs at `points` from one worker, not yet charged: for the blocks of `share`.
     [[nodiscard]] Matrix call(const Matrix& points, std::size_t worker) {
@@ -137,6 +153,11 @@ public:
         return std::isnan(value) ? -infinity : scales_.size() == 0 ? value : value / scales_[j];
     }
 
+    /// The output that has the lowest margin at point `i`.
+    [[nodiscard]] Index lowest_output(const Samples& samples, Index i) const {
+        return Vector::of(output_count(), [&](Index j) { return scaled(samples.outputs(j, i), j); }).index_of_least();
+    }
+
     /// Makes this the result so far. The interval is symmetric in ln(pf): the estimate's law is skewed to the right.
     void publish(double pf, double cov, double quantile = z_95) {
         pf = std::min(pf, 1.0);
@@ -152,6 +173,16 @@ public:
         std::vector<YieldStep>& history = result.history;
         if (history.size() >= 2 && history[history.size() - 2].calls * 21 / 20 >= result.calls) history.pop_back();
         history.push_back({result.calls, pf, low, high});
+    }
+
+    /// Forgets the published rate and all that describes it.
+    void withdraw_estimate() {
+        result.pf = result.cov = result.ci_low = result.ci_high = result.sigma = not_estimated;
+        result.pf_unconverged_passing = not_estimated;
+        result.effective_samples = result.largest_weight_share = result.pareto_k = not_estimated;
+        result.pf_by_output.clear();
+        result.history.clear();
+        failures = {};
     }
 
     /// Splits the published rate by cause as `tally` does.
@@ -171,6 +202,17 @@ public:
 
     void warn(std::string cause, std::string remedy) {
         result.warnings.push_back({{}, std::move(cause), std::move(remedy)});
+    }
+
+    /// Names the output that fails at the nominal point, if one does. A shifted level is no specification of the
+    /// user's.
+    void warn_if_nominal_fails() {
+        if (!result.nominal_fails || level_ != 0.0) return;
+        const Index output = lowest_output(nominal_, 0);
+        const double margin = nominal_.outputs(output, 0);
+        warn("the nominal point fails: with no variation, '" + at(pool_.evaluator().outputs, output) + "' " +
+                 (std::isnan(margin) ? "has no result" : "has a margin of " + format_number(margin, 3)),
+             "check the limit and the direction of the specification, which says what passes");
     }
 
     /// Throws Interrupted if the caller cancels.
@@ -198,6 +240,8 @@ private:
     double level_;
     Index calls_between_reports_;
     Vector scales_;
+    Samples nominal_;
+    double nearest_failure_ = infinity;
     std::uint64_t next_stream_ = 1;
 };
 

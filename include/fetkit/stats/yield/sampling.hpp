@@ -123,11 +123,9 @@ private:
             return;
         }
         const double pf = tally_.probability();
-        if (plain_) {  // Wilson's score interval, which holds for few failures and for few passes
-            const double prior = z_95 * z_95;
-            const double centre = (pf * samples + 0.5 * prior) / (samples + prior);
-            const double half = z_95 * std::sqrt(pf * (1.0 - pf) * samples + 0.25 * prior) / (samples + prior);
-            run_->publish(pf, tally_.cov(), centre - half, std::min(1.0, std::max(pf, centre + half)));
+        if (plain_) {
+            const Interval interval = wilson_interval(pf, samples, z_95);
+            run_->publish(pf, tally_.cov(), interval.low, interval.high);
         } else {
             run_->publish(pf, cov());
         }

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <fetkit/stats/yield/audit.hpp>
 #include <fetkit/stats/yield/exploration.hpp>
+#include <fetkit/stats/yield/facet_search.hpp>
 #include <fetkit/stats/yield/proposal_fit.hpp>
 #include <fetkit/stats/yield/sampling.hpp>
 #include <string>
@@ -16,7 +17,10 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 class SurrogateMethod {
 public:
     explicit SurrogateMethod(Run& run)
-        : run_(&run), known_(run.evaluate(run.draws.normals(run.dimension(), 12))), search_(run) {}
+        : run_(&run),
+          known_(run.evaluate(run.draws.normals(run.dimension(), 12))),
+          search_(run),
+          facets_(run, search_) {}
 
     YieldStatus estimate() {
         if (known_.failures().size() >= 2) {
@@ -32,10 +36,18 @@ public:
         }
         for (int attempt = 0; attempt < 4; ++attempt) {
             if (!loose_points_are_harmless()) return give_up("some failures have no smooth boundary to follow");
+            if (facets_.creased()) facets_.extend(known_);
             refine(attempt);
+            if (facets_.extend(known_)) refine(attempt);
             if (!loose_points_are_harmless()) return give_up("some failures have no smooth boundary to follow");
             if (hopeless()) break;
-            if (audit_and_publish()) return YieldStatus::converged;
+            const bool precise = audit_and_publish();
+            if (facets_.creased() && facets_.extend(known_)) {
+                run_->withdraw_estimate();  // it lacks the new facet
+            } else if (precise) {
+                if (!facets_.cut_short()) return YieldStatus::converged;
+                return give_up("the calls ran out before every facet of its boundary was found");
+            }
             if (run_->remaining() < least_audit) return YieldStatus::budget_spent;
         }
         return give_up("it does not learn the boundary well enough to save calls");
@@ -145,6 +157,7 @@ private:
     Run* run_;
     Samples known_;
     RegionSearch search_;
+    FacetSearch facets_;
     BoundaryModel model_;
     Proposal proposal_;
     Index regions_adopted_ = 0;

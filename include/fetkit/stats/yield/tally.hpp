@@ -17,6 +17,19 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
     return squares > 0.0 ? weights.sum() * weights.sum() / squares : 0.0;
 }
 
+struct Interval {
+    double low = 0.0;
+    double high = 0.0;
+};
+
+/// Wilson's score interval, `z` standard errors wide each way. It holds for few failures and for few passes.
+[[nodiscard]] inline Interval wilson_interval(double fraction, double samples, double z) {
+    const double prior = z * z;
+    const double centre = (fraction * samples + 0.5 * prior) / (samples + prior);
+    const double half = z * std::sqrt(fraction * (1.0 - fraction) * samples + 0.25 * prior) / (samples + prior);
+    return {centre - half, std::min(1.0, std::max(fraction, centre + half))};
+}
+
 /// Shape of the generalised Pareto law fitted to the excesses of `largest` (descending) over its last entry, by the
 /// posterior mean of Zhang and Stephens' profile likelihood. NaN when there are too few, or they are all equal.
 [[nodiscard]] inline double pareto_shape(const Vector& largest) {
