@@ -1,17 +1,20 @@
 // Time and memory of reading decks: sky130 beside ngspice, growth with the size of a library and of a circuit, and how
 // soon a deck past a limit is refused. Each row runs in a process of its own, whose CPU time and peak memory it gives.
+// Then the cost of a circuit at another setting, beside that of reading its deck again.
 
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <cstdio>
+#include <ctime>
 #include <filesystem>
 #include <functional>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
+#include <fetkit/circuit/circuit.hpp>
 #include <fetkit/io/decoding.hpp>
 #include <fetkit/io/process.hpp>
 #include <fetkit/io/scratch_folder.hpp>
@@ -121,6 +124,33 @@ void runaway_decks(const ScratchFolder& folder) {
     report_refusal("2^40 includes", folder.path() / "40.inc");
 }
 
+/// Prints the CPU time of making one circuit and destroying it.
+void report_circuit(const char* name, const std::function<fetkit::Circuit(double)>& make) {
+    constexpr std::clock_t least = CLOCKS_PER_SEC / 4;
+    const std::clock_t start = std::clock();
+    int made = 0;
+    for (int batch = 1; std::clock() - start < least; batch *= 2) {  // Reading the clock is a system call.
+        for (int i = 0; i < batch; ++i) (void)make(1.0 + 1e-6 * ++made);
+    }
+    std::printf("%-52s %10.1f\n", name, 1e6 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / made);
+}
+
+void new_settings(const std::filesystem::path& deck) {
+    using fetkit::Circuit;
+    std::printf("\n%-52s %10s\n", "The sky130 cell at another setting", "CPU us");
+    const Circuit plain(fetkit::read_deck(deck));
+    const Circuit live(fetkit::read_deck(deck, {.live = {"supply", "temp"}}));
+    report_circuit("supply, by reading the deck again", [&](double supply) {
+        return Circuit(fetkit::read_deck(deck, {.set = {{"supply", supply}}}));
+    });
+    report_circuit("supply, not live: elaborated from the parsed text", [&](double supply) {
+        return plain.with({{"supply", supply}});
+    });
+    report_circuit("supply, live", [&](double supply) { return live.with({{"supply", supply}}); });
+    report_circuit("temperature, live: transistors bound again",
+                   [&](double factor) { return live.at_temperature(350.0 * factor); });
+}
+
 }  // namespace
 
 int main() {
@@ -130,6 +160,7 @@ int main() {
     const std::filesystem::path entry = fetkit::test::data_file("cards/sky130/combined_models/sky130.lib.spice");
     if (std::filesystem::exists(entry)) {
         sky130(std::filesystem::absolute(entry), folder);
+        new_settings(fetkit::test::data_file("decks/sky130_sram.cir"));
     } else {
         std::printf("sky130: skipped, since the reference data is absent\n");
     }

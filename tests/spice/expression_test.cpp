@@ -1,5 +1,7 @@
+#include <array>
 #include <cmath>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "spice/decks.hpp"
@@ -49,6 +51,59 @@ TEST_CASE("expressions: a measure lists its probes once and runs on packs") {
     for (std::size_t lane = 0; lane < Pack::size; ++lane) {
         const double swing = ramp(lane);
         CHECK_THAT(values[lane], WithinRel(swing / 4.0 + 0.05 * (swing > 1.0 ? 2.0 : std::exp(0.5)), 1e-14));
+    }
+}
+
+TEST_CASE("expressions: slopes of every operator and function equal finite differences") {
+    std::vector<std::string> texts = {
+        "-x*y",     "!x*y",         "(-x)**3*y", "(-x)**2.5*y", "pwr(-x,y)", "x>y ? x*x : y*x", "x<y ? x*x : y*x",
+        "sqr(x/y)", "limit(x,0,y)", "y%x",       "abs(x-y)"};
+    for (const auto& infix : detail::spice::operators) texts.push_back("(x " + std::string(infix.text) + " y)");
+    for (const auto& function : detail::spice::functions) {
+        const std::array<const char*, 3> calls = {function.name == "acosh" ? "(x+y)" : "(x*y)", "(x,y)", "(x,x*y,y)"};
+        texts.push_back(std::string(function.name) + calls.at(function.arguments - 1));
+    }
+    const auto x_of = [](std::size_t lane) { return 0.31 + 0.003 * static_cast<double>(lane); };
+    constexpr double y = 1.29;  // No point is on a step.
+    constexpr double step = 1e-6;
+    for (const std::string& text : texts) {
+        CAPTURE(text);
+        const Expression expression(text);
+        const auto at = [&]<class T>(const T& first, const T& second) {
+            std::vector<T> probes = {first, second};
+            if (expression.probes().at(0).first == "y") std::swap(probes[0], probes[1]);
+            std::vector<T> scratch(expression.size());
+            return expression.evaluate<T>(probes, scratch);
+        };
+        using Wide = Dual<Pack, 2>;
+        const Wide wide = at(Wide::variable(Pack::generate(x_of), 0), Wide::variable(y, 1));
+        for (std::size_t lane = 0; lane < Pack::size; ++lane) {
+            const double x = x_of(lane);
+            const Dual<double, 2> dual = at(Dual<double, 2>::variable(x, 0), Dual<double, 2>::variable(y, 1));
+            CHECK(dual.value == at(x, y));
+            const std::array<double, 2> differences = {(at(x + step, y) - at(x - step, y)) / (2.0 * step),
+                                                       (at(x, y + step) - at(x, y - step)) / (2.0 * step)};
+            for (std::size_t i = 0; i < 2; ++i) {
+                CHECK_THAT(dual.slope[i], WithinAbs(differences[i], 1e-8));
+                CHECK_THAT(wide.slope[i][lane], WithinAbs(differences[i], 1e-8));
+            }
+        }
+    }
+}
+
+TEST_CASE("expressions: a slope is not spoilt by what does not act on it") {
+    const Netlist netlist = deck("v1 a 0 {aunif(0, 2)}");
+    using D = Dual<double, 1>;
+    std::vector<D> slots(netlist.program.size());
+    detail::run_program<D>(netlist.program, std::vector<D>{D::variable(0.0, 0)}, slots);
+    constexpr double normal_density_at_zero = 0.3989422804014327;
+    CHECK_THAT(detail::value_of<D>(netlist.elements[0].value, slots).slope[0],
+               WithinRel(4.0 * normal_density_at_zero, 1e-14));
+    for (const char* const text : {"x + (x > 0 ? sqrt(x) : 0)", "x + sqrt(max(x, 0))", "x + (x + 1)**2"}) {
+        const Expression expression(text);
+        std::vector<D> scratch(expression.size());
+        CAPTURE(text);
+        CHECK(expression.evaluate<D>(std::vector<D>{D::variable(-1.0, 0)}, scratch).slope[0] == 1.0);
     }
 }
 

@@ -2,6 +2,8 @@
 #include <string>
 #include <vector>
 
+#include <fetkit/spice/elaborate/pruning.hpp>
+
 #include "spice/decks.hpp"
 
 namespace fetkit::test::decks {

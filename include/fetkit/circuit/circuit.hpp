@@ -13,13 +13,19 @@
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/elaborate/pruning.hpp>
+#include <fetkit/spice/live.hpp>
 #include <fetkit/spice/netlist.hpp>
+#include <fetkit/spice/options.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
+#include <optional>
 #include <set>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -83,13 +89,42 @@ inline void freeze_unread_values(BoundDeck& deck) {
     spice::drop_idle_variables(deck.netlist);
 }
 
+/// Whether these results of the live steps change a value that a transistor was bound with.
+[[nodiscard]] inline bool moves_a_transistor(const Netlist& netlist, std::span<const double> results) {
+    const auto any_moves = [&](const std::vector<NamedValue>& values) {
+        return std::any_of(values.begin(), values.end(), [&](const NamedValue& given) {
+            return spice::is_live(given.value) && results[spice::step_of(given.value)] != given.value.nominal;
+        });
+    };
+    return std::any_of(netlist.elements.begin(), netlist.elements.end(), [&](const Element& element) {
+        return element.kind == ElementKind::mosfet &&
+               (any_moves(element.parameters) || any_moves(netlist.cards[element.card.value()].parameters));
+    });
+}
+
+/// What it takes to build a circuit again at other settings.
+struct CircuitRecipe {
+    CircuitOptions options;
+    bool unedited = false;  ///< The netlist was as its deck gave it.
+    std::optional<Netlist>
+        unbound{};  ///< Before overrides, freezing and Pelgrom's variables; only if anything is live.
+};
+
+[[nodiscard]] inline std::shared_ptr<const CircuitRecipe> recipe_of(const Netlist& netlist,
+                                                                    const CircuitOptions& options) {
+    CircuitRecipe recipe{options, spice::is_unedited(netlist)};
+    if (netlist.origin && !netlist.origin->options.live.empty()) recipe.unbound = netlist;
+    return std::make_shared<const CircuitRecipe>(std::move(recipe));
+}
+
 }  // namespace detail
 
 /// Immutable, and cheap to copy.
 class Circuit {
 public:
     /// Throws InputError for an element, model or value that is unsupported or invalid.
-    explicit Circuit(Netlist netlist, const CircuitOptions& options = {}) : cell_(options.cell) {
+    explicit Circuit(Netlist netlist, const CircuitOptions& options = {})
+        : recipe_(detail::recipe_of(netlist, options)) {
         detail::BoundDeck deck{std::move(netlist)};
         if (deck.netlist.elements.empty()) {
             throw InputError(detail::whole_deck(deck.netlist), "the deck has no elements",
@@ -107,18 +142,58 @@ public:
 
     /// With Pelgrom's variables added, and those without effect at DC moved to `idle_variables`.
     [[nodiscard]] const Netlist& netlist() const { return deck_->netlist; }
-    [[nodiscard]] const CellNodes& cell() const { return cell_; }
+    [[nodiscard]] const CellNodes& cell() const { return recipe_->options.cell; }
     [[nodiscard]] std::vector<Diagnostic> warnings() const { return detail::warnings_of(*deck_); }
 
     /// The names of the standard-normal variables that make a sample, in order.
     [[nodiscard]] std::vector<std::string> variables() const { return detail::variable_names(netlist()); }
 
+    /// The circuit that reading the deck with these added to `DeckOptions::set` would give, though no file is read.
+    ///
+    ///     const Circuit cell(read_deck("sram.cir", {.live = {"supply"}}));
+    ///     const Circuit low = cell.with({{"supply", 0.9}});
+    ///
+    /// It takes microseconds for a live parameter that no transistor depends on, and binds the transistors again for
+    /// one that they do. Any other name, or a change of structure such as a bin, has the deck elaborated anew.
+    /// Throws InputError as reading would, or if that would lose edits made to the netlist.
+    [[nodiscard]] Circuit with(const std::map<std::string, double>& set) const {
+        return under(detail::spice::options_with(netlist(), set, std::nullopt));
+    }
+
+    /// The same for another temperature [K].
+    [[nodiscard]] Circuit at_temperature(double kelvin) const {
+        return under(detail::spice::options_with(netlist(), {}, kelvin));
+    }
+
     /// For the library's own use.
     friend const detail::BoundDeck& bound_deck(const Circuit& circuit) { return *circuit.deck_; }
 
 private:
+    [[nodiscard]] Circuit under(DeckOptions options) const {
+        namespace spice = detail::spice;
+        const double kelvin = netlist().origin->temperature;
+        if (const auto results = spice::run_live_steps(netlist(), options);
+            results && options.temperature.value_or(kelvin) == kelvin &&
+            !detail::moves_a_transistor(netlist(), *results)) {
+            const auto deck = std::make_shared<detail::BoundDeck>(*deck_);
+            spice::take_live_results(deck->netlist, *results, std::move(options));
+            Circuit circuit = *this;
+            circuit.deck_ = deck;
+            return circuit;
+        }
+        const std::optional<Netlist>& unbound = recipe_->unbound;
+        if (const auto results = unbound ? spice::run_live_steps(*unbound, options) : std::nullopt;
+            unbound && results) {
+            Netlist moved = *unbound;
+            spice::take_live_results(moved, *results, std::move(options));
+            return Circuit(std::move(moved), recipe_->options);
+        }
+        if (!recipe_->unedited) spice::fail_edited();
+        return Circuit(spice::elaborate_anew(netlist(), std::move(options)), recipe_->options);
+    }
+
+    std::shared_ptr<const detail::CircuitRecipe> recipe_;
     std::shared_ptr<const detail::BoundDeck> deck_;
-    CellNodes cell_;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA

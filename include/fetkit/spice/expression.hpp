@@ -46,8 +46,8 @@ public:
     /// How many numbers of scratch space `evaluate` needs.
     [[nodiscard]] std::size_t size() const { return program_.size(); }
 
-    /// Its value, given one value a probe. It neither allocates nor throws.
-    template <detail::Lanes T>
+    /// Its value, given one value a probe. `T` is double, Pack, or a Dual of either. It neither allocates nor throws.
+    template <detail::Operand T>
     [[nodiscard]] T evaluate(std::span<const T> probe_values, std::span<T> scratch) const {
         detail::run_program<T>(program_, probe_values, scratch);
         return detail::value_of<T>(result_, scratch);

@@ -18,6 +18,9 @@
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/text/source.hpp>
+#include <fetkit/spice/typed/analysis.hpp>
+#include <fetkit/spice/typed/measure.hpp>
+#include <fetkit/spice/typed/stimulus.hpp>
 #include <fetkit/spice/value.hpp>
 
 namespace fetkit::inline FETKIT_ISA {
@@ -81,7 +84,14 @@ struct Directive {
     std::string name;     ///< What a `.meas` calls its result.
     std::vector<TextPiece> text;
     Place place;
+    std::optional<spice::AnalysisLine> analysis{};
+    std::optional<spice::MeasureLine> measure{};
+    std::string refusal{};  ///< Why an analysis or a `.meas` is only text.
 };
+
+namespace spice {
+struct NetlistOrigin;
+}
 
 }  // namespace detail
 
@@ -113,6 +123,7 @@ struct Element {
     /// `ic=`: a capacitor's voltage, an inductor's current, or a transistor's Vds, Vgs and Vbs as far as they are
     /// given.
     std::vector<Value> initial_condition{};
+    std::optional<detail::spice::Stimulus> stimulus{};  ///< Of a V or I with `ac`, a waveform or a port.
 };
 
 enum class VariableKind : std::uint8_t {
@@ -154,6 +165,7 @@ struct Netlist {
 
     std::vector<detail::NodeValue> initial_voltages{};  ///< `.ic`: each node once, with the last value given for it.
     bool bin_by_finger = true;                          ///< `.option wnflag`: bins are chosen by W / nf, not by W.
+    std::shared_ptr<const detail::spice::NetlistOrigin> origin{};  ///< Its parsed deck and options, for other settings.
 
     /// The deck, then every file that it includes.
     [[nodiscard]] std::vector<std::filesystem::path> files() const { return sources.paths(); }

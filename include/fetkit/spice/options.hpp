@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <fetkit/io/decoding.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -47,6 +48,9 @@ struct DeckOptions {
     /// where the deck ties them together.
     std::string detach{};
     DrawRule draws = DrawRule::unstated;
+    /// Top-level `.param`s, and "temp" for the temperature, that `Circuit::with` and `at_temperature` will change. They
+    /// change no result, and make those calls cheap.
+    std::vector<std::string> live{};
 };
 
 }  // namespace fetkit::inline FETKIT_ISA

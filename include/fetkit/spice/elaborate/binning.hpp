@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,13 +22,22 @@ class BinChoice {
 public:
     BinChoice(Reading& reading, CardTable& cards, const ModelSet& models, const Element& element, const Scope& scope)
         : reading_(reading), cards_(cards), models_(models), element_(element) {
-        const auto nominal = [&](const char* name, double otherwise) {
+        const auto given = [&](const char* name, double otherwise) {
             const NamedValue* const found = find_value(element.parameters, name);
-            return found == nullptr ? otherwise : found->value.nominal;
+            return found == nullptr ? Value{otherwise} : found->value;
         };
-        l_ = nominal("l", NAN);
-        w_ = nominal("w", NAN);
-        fingers_ = nominal("wnflag", reading.netlist.bin_by_finger ? 1.0 : 0.0) != 0.0 ? nominal("nf", 1.0) : 1.0;
+        Program& program = reading.netlist.program;
+        const Value l = given("l", NAN);
+        const Value w = given("w", NAN);
+        const bool by_finger = settled(program, given("wnflag", reading.netlist.bin_by_finger ? 1.0 : 0.0)) != 0.0;
+        const Value fingers = by_finger ? given("nf", 1.0) : Value{1.0};
+        l_ = l.nominal;
+        w_ = w.nominal;
+        fingers_ = fingers.nominal;
+        const Value scale{reading.netlist.scale};
+        keep_between_edges(emit_nominal(program, Op::multiply, l, scale), &SizeRange::l_min, &SizeRange::l_max);
+        keep_between_edges(emit_nominal(program, Op::divide, emit_nominal(program, Op::multiply, w, scale), fingers),
+                           &SizeRange::w_min, &SizeRange::w_max);
         const bool wrapped = scope.parent != nullptr && scope.defines("w");
         place_ = wrapped ? scope.outermost_with("w").place : element.place;
     }
@@ -54,6 +64,28 @@ public:
     }
 
 private:
+    /// A live size keeps its bin while it passes no edge of any bin.
+    void keep_between_edges(Value size, double SizeRange::*lower, double SizeRange::*upper) const {
+        if (!is_live(size)) return;
+        double below = 0.0;
+        double above = std::numeric_limits<double>::infinity();
+        for (Statement* const bin : *models_.statements) {
+            const SizeRange range = cards_.range(*models_.scope, *bin);
+            for (const double edge :
+                 {range.*lower * (1.0 - SizeRange::rounding), range.*upper * (1.0 - SizeRange::rounding),
+                  range.*upper * (1.0 + SizeRange::rounding)}) {
+                if (edge <= size.nominal) below = std::max(below, edge);
+                if (edge >= size.nominal) above = std::min(above, edge);
+            }
+            if (!models_.binned) break;
+        }
+        Program& program = reading_.netlist.program;
+        const bool inside = holds(program, Op::greater, size, {below}) && holds(program, Op::less, size, {above});
+        // On an edge, or where a warning will name the size, it must stay as it is.
+        const SizeRange all = models_.binned ? SizeRange{} : cards_.range(*models_.scope, *models_.statements->front());
+        if (!inside || size.nominal < all.*lower || size.nominal > all.*upper) settled(program, size);
+    }
+
     [[nodiscard]] double length(double l) const { return l * reading_.netlist.scale; }
     [[nodiscard]] double width(double w) const { return w * reading_.netlist.scale / fingers_; }
 

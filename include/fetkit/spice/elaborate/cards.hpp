@@ -26,6 +26,8 @@ namespace fetkit::inline FETKIT_ISA::detail::spice {
 
 /// The lengths and finger widths that a bin covers [m].
 struct SizeRange {
+    static constexpr double rounding = 1e-9;  ///< 0.15 * 1e-6 must count as 1.5e-7.
+
     double l_min = 0.0;
     double l_max = std::numeric_limits<double>::infinity();
     double w_min = 0.0;
@@ -33,7 +35,6 @@ struct SizeRange {
 
     [[nodiscard]] bool holds(double l, double w, bool upper_edges) const {
         const auto within = [&](double size, double low, double high) {
-            constexpr double rounding = 1e-9;  // 0.15 * 1e-6 must count as 1.5e-7.
             return size >= low * (1.0 - rounding) && size <= high * (upper_edges ? 1.0 + rounding : 1.0 - rounding);
         };
         return within(l, l_min, l_max) && within(w, w_min, w_max);
@@ -56,7 +57,8 @@ public:
             Context context{&scope, owner, computed.field->name.text, kind_of(scope)};
             if (scope.parent != nullptr) context.asker = Asker::card_in_subcircuit;
             values.push_back(ValueReader(reading_, context).number(computed.field->value));
-            key.insert(key.end(), {values.back().nominal, static_cast<double>(values.back().slot)});
+            key.insert(key.end(), {values.back().nominal, static_cast<double>(values.back().slot),
+                                   static_cast<double>(values.back().live_step)});
         }
         std::vector<Card>& cards = reading_.netlist.cards;
         const auto [shared, is_new] = parsed.cards.try_emplace(std::move(key), cards.size());
@@ -108,9 +110,8 @@ public:
             const Field& field = limits.fields[i];
             if (field.is_word()) continue;
             literal = literal && parse_spice_number(field.value.text);
-            *targets[i] = ValueReader(reading_, {&scope, scope.prefix, field.name.text, kind_of(scope)})
-                              .number(field.value)
-                              .nominal;
+            ValueReader reader(reading_, {&scope, scope.prefix, field.name.text, kind_of(scope)});
+            *targets[i] = settled(reading_.netlist.program, reader.number(field.value));
         }
         if (literal) limits.literal = range;
         return range;
@@ -125,7 +126,7 @@ private:
     struct Parsed {
         Card card;  ///< With its plain numbers filled in.
         std::vector<Computed> computed;
-        std::map<std::vector<double>, std::size_t> cards;  ///< By the nominals and slots of the computed values.
+        std::map<std::vector<double>, std::size_t> cards;  ///< By its computed values.
     };
 
     struct Unfilled {

@@ -1,6 +1,7 @@
 #pragma once
 
-// The dot lines that define nothing: settings, which are applied, and analyses, which are kept as text.
+// The dot lines that define nothing: settings, which are applied, and analyses and measures, which are kept
+// as text and typed.
 
 #include <algorithm>
 #include <cstddef>
@@ -14,6 +15,7 @@
 
 #include <fetkit/model/bias.hpp>
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/directives/typing.hpp>
 #include <fetkit/spice/elaborate/kept_text.hpp>
 #include <fetkit/spice/elaborate/reading.hpp>
 #include <fetkit/spice/elaborate/scope.hpp>
@@ -85,7 +87,8 @@ public:
     }
 
     /// Once all nodes are known.
-    void finish() {
+    void finish(Scope& top) {
+        type_directives(reading_, top, kept_, resolved_);
         netlist_.nodesets = at_nodes(nodesets_);
         const std::vector<NodeValue> given = at_nodes(initial_voltages_);
         std::vector<std::size_t> last(netlist_.nodes.size());
@@ -211,6 +214,7 @@ private:
                 Context context{&top, {}, {}, VariableKind::global};
                 context.keeps_unknown_names = true;
                 const Value value = ValueReader(reading_, context).evaluate(word);
+                resolved_[{word.text.data(), word.text.size()}] = value;
                 const bool quoted = keep_quotes || reading_.is_behavioural(value);
                 kept.add(quoted ? "'" : "");
                 kept.add(value, "", "");
@@ -244,6 +248,7 @@ private:
             before = text[end - 1];
             at = end;
         }
+        kept_.emplace_back(netlist_.directives.size(), &statement);
         netlist_.directives.push_back({measure ? ".meas" : keyword,
                                        std::string(measure && words.size() == 3 ? words[2] : ""), kept.take(),
                                        statement.place()});
@@ -251,6 +256,8 @@ private:
 
     Reading& reading_;
     Netlist& netlist_;
+    KeptDirectives kept_;
+    ResolvedWords resolved_;
     std::vector<NamedValue> nodesets_;
     std::vector<NamedValue> initial_voltages_;
     std::optional<double> temp_;  ///< [K]

@@ -54,7 +54,7 @@ public:
         if (first_line != nullptr) read_first_line(*first_line);
         check_least_size();
         read_scope(top_);
-        directives_.finish();
+        directives_.finish(top_);
         check_settings_were_used();
         cards_.fill();
         VariationChecks(reading_).run(top_, *top_level_);
@@ -259,6 +259,14 @@ private:
             } else if (name.find('.') == std::string::npos) {
                 fail_unknown_setting(name);
             }
+        }
+        for (const std::string& name : reading_.options.live) {
+            const std::string lower = to_lower(name);
+            if (lower == "temp" || top_.definitions->parameters.contains(lower)) continue;
+            std::vector<std::string_view> names;
+            append_names(names, top_.definitions->parameters);
+            throw InputError(quote(name) + " cannot be live: the deck has no such .param",
+                             "name temp, or one of its top-level .params: " + list_nearest(lower, std::move(names)));
         }
     }
 

@@ -4,6 +4,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression/operations.hpp>
 #include <fetkit/spice/netlist.hpp>
+#include <fetkit/spice/netlist_values.hpp>
 #include <fetkit/spice/options.hpp>
 
 #include <cstddef>
@@ -12,28 +13,6 @@
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
-
-/// Calls `visit(Value&)` on every number that a netlist holds.
-template <class Visit>
-void for_each_value(Netlist& netlist, Visit visit) {
-    const auto visit_text = [&](std::vector<TextPiece>& text) {
-        for (TextPiece& piece : text) {
-            if (piece.value) visit(*piece.value);
-        }
-    };
-    for (Element& element : netlist.elements) {
-        visit(element.value);
-        for (NamedValue& parameter : element.parameters) visit(parameter.value);
-        visit_text(element.tail);
-        for (Value& value : element.initial_condition) visit(value);
-    }
-    for (Card& card : netlist.cards) {
-        for (NamedValue& parameter : card.parameters) visit(parameter.value);
-    }
-    for (NodeValue& nodeset : netlist.nodesets) visit(nodeset.value);
-    for (NodeValue& initial : netlist.initial_voltages) visit(initial.value);
-    for (Directive& directive : netlist.directives) visit_text(directive.text);
-}
 
 /// A card that no element has any more cannot keep a variable in use.
 inline void freeze_unused_cards(Netlist& netlist) {
@@ -45,7 +24,7 @@ inline void freeze_unused_cards(Netlist& netlist) {
 }
 
 /// Which slots some value of the netlist depends on.
-[[nodiscard]] inline std::vector<bool> needed_slots(Netlist& netlist) {
+[[nodiscard]] inline std::vector<bool> needed_slots(const Netlist& netlist) {
     std::vector<bool> needed(netlist.program.size());
     const auto need = [&](const Value& value) {
         if (value.varies()) needed[slot_of(value)] = true;
@@ -68,7 +47,7 @@ inline void drop_idle_variables(Netlist& netlist) {
     const auto renumber = [&](Value& value) {
         if (value.varies()) value.slot = new_slots[slot_of(value)];
     };
-    Program kept;
+    Program kept{.instructions = {}, .live = std::move(netlist.program.live)};
     std::vector<DeckVariable> variables;
     for (std::size_t slot = 0; slot < needed.size(); ++slot) {
         Instruction instruction = netlist.program.instructions[slot];
@@ -93,7 +72,7 @@ inline void narrow_variation(Netlist& netlist, Vary vary) {
     if (vary == Vary::both) return;
     std::vector<Value> folded;
     const auto refold = [&](Value value) { return value.varies() ? folded[slot_of(value)] : value; };
-    Program program;
+    Program program{.instructions = {}, .live = std::move(netlist.program.live)};
     std::vector<DeckVariable> variables;
     for (const Instruction& instruction : netlist.program.instructions) {
         const auto& operands = instruction.operands;

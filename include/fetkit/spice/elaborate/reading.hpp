@@ -1,6 +1,7 @@
 #pragma once
 /// What all steps of reading a deck share: the netlist so far, its nodes and variables, the limits and the warnings.
 
+#include <fetkit/model/bias.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/model/names.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -11,6 +12,7 @@
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/options.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <set>
@@ -90,10 +92,27 @@ public:
         if (++faults_ > most || costly) throw InputError(fault.diagnostic());
     }
 
+    /// Whether `DeckOptions::live` has this name.
+    [[nodiscard]] bool keeps_live(std::string_view name) const {
+        return std::any_of(options.live.begin(), options.live.end(),
+                           [&](const std::string& live) { return to_lower(live) == name; });
+    }
+
+    /// The deck's temperature [C], for a value that depends on it.
+    [[nodiscard]] Value celsius() {
+        Value& kelvin = netlist.program.live.temperature;
+        if (!is_live(kelvin)) {
+            kelvin = {netlist.temperature};
+            if (keeps_live("temp")) kelvin = emit_nominal(netlist.program, Op::input, kelvin);
+        }
+        netlist.depends_on_temperature = true;
+        return emit(netlist.program, Op::subtract, kelvin, {zero_celsius});
+    }
+
     /// Counts `added` values, and the program, against the limit.
     void count_values(std::size_t added, Place place) {
         card_values_ += added;
-        if (card_values_ + netlist.program.size() <= options.limits.values) return;
+        if (card_values_ + netlist.program.size() + netlist.program.live.steps.size() <= options.limits.values) return;
         fail(place, "the flattened deck passes the limit of " + std::to_string(options.limits.values) + " values",
              "analyse a smaller part of the circuit");
     }

@@ -5,6 +5,7 @@
 // holds on an X line too, where `ad={w*0.29}` sees the `w` of the instance being made.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -26,6 +27,9 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
+/// What may follow the `v` or `i` of a probe in a measure, in the order of `MeasureInput::Part`.
+inline constexpr std::array<std::string_view, 6> complex_parts = {"", "r", "i", "m", "db", "p"};
+
 /// What asked for a value, be it through other parameters.
 enum class Asker : std::uint8_t { element_line, card_in_subcircuit, other };
 
@@ -42,6 +46,7 @@ struct Context {
     std::span<const Value> arguments{};
     Asker asker = Asker::other;
     const Context* drawn_for = nullptr;  ///< The use for which a random `.param` is drawn anew.
+    bool reads_complex_parts = false;    ///< `vdb(a)` and its like are probes.
 };
 
 [[nodiscard]] inline VariableKind kind_of(const Scope& scope) {
@@ -71,7 +76,7 @@ public:
             reading_.fail(text.place, subject() + " depends on a voltage, a current or time, which is not supported",
                           "give it a plain value");
         }
-        if (!std::isfinite(value.nominal)) {
+        if (!is_finite(reading_.netlist.program, value)) {
             reading_.fail(text.place, subject() + " is " + (std::isnan(value.nominal) ? "not a number" : "infinite"),
                           "look for a division by zero, or the root or logarithm of a negative size");
         }
@@ -85,7 +90,7 @@ public:
             reading_.fail(text.place, subject() + " is random, but must be the same in every sample",
                           "make it independent of the random functions");
         }
-        return value.nominal;
+        return settled(reading_.netlist.program, value);
     }
 
     /// The innermost scope, from `scope` outwards, that has a parameter `name`.
@@ -98,6 +103,7 @@ public:
     [[nodiscard]] Value parameter_of(Scope& owner, Token name) {
         Binding& binding = owner.bindings[name.text];
         if (!binding.value) binding.value = evaluate_parameter(owner, name, binding, nullptr);
+        if (!std::exchange(binding.read, true) && owner.parent == nullptr) offer_as_live(name.text, *binding.value);
         return *binding.value;
     }
 
@@ -125,9 +131,16 @@ public:
 
     Value probe(Token kind, std::string_view first, std::string_view second) override {
         const Scope& scope = *context_.scope;
-        if (kind.text == "i") return symbol("i(" + simulator_name(first[0], scope.prefix + std::string(first)) + ')');
-        return symbol("v(" + reading_.flat_node(scope, first) +
+        const std::string call = std::string(kind.text) + '(';
+        if (call.front() == 'i')
+            return symbol(call + simulator_name(first[0], scope.prefix + std::string(first)) + ')');
+        return symbol(call + reading_.flat_node(scope, first) +
                       (second.empty() ? "" : ',' + reading_.flat_node(scope, second)) + ')');
+    }
+
+    [[nodiscard]] bool is_probe(std::string_view name) const override {
+        if (!context_.reads_complex_parts || !Symbols::is_probe(name.substr(0, 1))) return Symbols::is_probe(name);
+        return std::find(complex_parts.begin(), complex_parts.end(), name.substr(1)) != complex_parts.end();
     }
 
     std::optional<Value> call(Token name, std::span<const Value> arguments) override {
@@ -161,6 +174,14 @@ public:
     }
 
 private:
+    /// A random parameter is not made live, since a setting of it takes variables away.
+    void offer_as_live(std::string_view name, Value& value) {
+        if (value.varies() || !reading_.keeps_live(name)) return;
+        Program& program = reading_.netlist.program;
+        value = emit_nominal(program, Op::input, value);
+        program.live.parameters.push_back({std::string(name), step_of(value)});
+    }
+
     Value evaluate_parameter(Scope& owner, Token name, Binding& binding, const Context* drawn_for) {
         if (binding.busy) {
             reading_.fail(name.place,
@@ -229,9 +250,12 @@ private:
 
     Value predefined(Token name, bool itself) {
         if (name.text == "temper") {
-            reading_.netlist.depends_on_temperature = true;
             // Rounded, so that 27 stays 27 after its way through kelvin.
-            return {std::round((reading_.netlist.temperature - zero_celsius) * 1e10) / 1e10};
+            constexpr Value steps_a_degree{1e10};
+            Program& program = reading_.netlist.program;
+            const Value steps =
+                emit(program, Op::round, emit(program, Op::multiply, reading_.celsius(), steps_a_degree));
+            return emit(program, Op::divide, steps, steps_a_degree);
         }
         if (name.text == "pi") return {std::numbers::pi};
         if (name.text == "time" || name.text == "hertz" || context_.keeps_unknown_names) {
@@ -294,7 +318,8 @@ private:
             reading_.fail(name.place, "the last argument of " + quote(name.text) + " is random", "give a fixed number");
         }
         // CardTable pass zero sigmas to switch variation off.
-        return perturbed(name, arguments, arguments[2].nominal == 0.0 ? 0.0 : 1.0 / arguments[2].nominal, Op::input);
+        const double sigmas = settled(reading_.netlist.program, arguments[2]);
+        return perturbed(name, arguments, sigmas == 0.0 ? 0.0 : 1.0 / sigmas, Op::input);
     }
 
     /// nominal + spread * factor * law(z). The spread is relative for `gauss` and `unif`.

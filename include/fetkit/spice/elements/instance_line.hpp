@@ -183,7 +183,8 @@ private:
         const Value own = reader.require_number(reader.parameter_of(scope, {"m", place_}), *binding.given);
         if (own.varies()) reading_.fail(binding.given->place, "m is random", "give a fixed number of copies");
         const double copies =
-            outer_.multiplier * require_positive_multiplier(reading_, own.nominal, binding.given->place);
+            outer_.multiplier *
+            require_positive_multiplier(reading_, settled(reading_.netlist.program, own), binding.given->place);
         binding.value = Value{copies};
         if (!scope.definitions->parameters.contains("m")) scope.multiplier = copies;
     }
@@ -191,6 +192,7 @@ private:
     void warn_unused(Scope& scope, const Formula& declared) const {
         const std::string_view name = declared.name.text;
         const Value value = ValueReader(reading_, {&scope}).parameter_of(scope, declared.name);
+        settled(reading_.netlist.program, value);  // The warning names it.
         if (!value.varies() && parse_spice_number(declared.text.text) == value.nominal) return;  // The default.
         reading_.warn(
             scope.bindings.at(name).given->place, name,

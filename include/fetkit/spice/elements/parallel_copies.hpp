@@ -87,7 +87,8 @@ private:
 /// In sky130's wrappers `mult` only narrows the mismatch, and `m` only multiplies the current.
 inline void compare_m_with_mult(const ElementLine& line, const Formula& declared) {
     if (find_value(line.element.parameters, "mult") != nullptr) return;  // The model itself multiplies by it.
-    const double mult = line.reader("mult").parameter_of(line.scope, declared.name).nominal;
+    const double mult =
+        settled(line.reading.netlist.program, line.reader("mult").parameter_of(line.scope, declared.name));
     const double copies = line.element.multiplier;
     if (std::abs(mult - copies) <= 1e-9 * copies) return;
     const Scope& typed = line.scope.outermost_with("mult");

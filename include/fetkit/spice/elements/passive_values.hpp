@@ -59,13 +59,11 @@ private:
     }
 
     [[nodiscard]] Value temperature_factor() const {
-        Netlist& netlist = reading.netlist;
+        const Netlist& netlist = reading.netlist;
         const Value linear = given({"tc", "tc1"}).value_or(modelled({"tc1", "tc1r"}).value_or(Value{}));
         const Value quadratic = given({"tc2"}).value_or(modelled({"tc2", "tc2r"}).value_or(Value{}));
         if (linear == Value{0.0} && quadratic == Value{0.0}) return {1.0};
-        netlist.depends_on_temperature = true;
-        const Value ambient =
-            compute(Op::add, {netlist.temperature - zero_celsius}, given({"dtemp"}).value_or(Value{}));
+        const Value ambient = compute(Op::add, reading.celsius(), given({"dtemp"}).value_or(Value{}));
         const Value reference = modelled({"tnom"}).value_or(Value{netlist.nominal_temperature - zero_celsius});
         const Value rise = compute(Op::subtract, given({"temp"}).value_or(ambient), reference);
         const Value slope = compute(Op::add, linear, compute(Op::multiply, quadratic, rise));

@@ -7,7 +7,6 @@
 //
 // DC needs none of it, so what cannot be worked out only leaves its reason in the element's `refusal`.
 
-#include <cmath>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -44,7 +43,7 @@ public:
         if (!element_.refusal.empty()) return;
         const std::optional<Value> at_tnom = base();
         const Value value = values_.adjusted(at_tnom.value_or(Value{}));
-        if (!at_tnom || !std::isfinite(value.nominal)) {
+        if (!at_tnom || !is_finite(values_.reading.netlist.program, value)) {
             element_.refusal = "neither its line nor a model gives it a finite value";
             return;
         }

@@ -34,7 +34,7 @@ public:
         } else {
             constexpr double shorted = 1e-3;  // [ohm], which ngspice puts for zero
             element.value = line_.reader("r").require_number(resistance, {{}, element.place});
-            if (element.value == Value{0.0}) element.value = {shorted};
+            if (is_zero(netlist_.program, element.value)) element.value = {shorted};
         }
         for (const char* const name : {"ac", "noisy"}) {
             if (const std::optional<Value> value = values_.given({name})) {
@@ -106,7 +106,7 @@ private:
         const Value drawn = values_.drawn(on_line, in_model);
         const Value size = values_.compute(
             Op::subtract, drawn, values_.compute(Op::multiply, {2.0}, values_.modelled(etch).value_or(Value{})));
-        if (size.nominal > 0.0) return size;
+        if (holds(netlist_.program, Op::greater, size, {})) return size;
         line_.reading.fail(line_.element.place,
                            quote(line_.element.name) + " has an effective " + std::string(*on_line.begin()) + " of " +
                                format_number(size.nominal) + " m",
@@ -116,7 +116,7 @@ private:
     Value base() {
         if (const std::optional<Value> value = values_.given({"r", "resistance"})) return *value;
         const Value sheet = values_.modelled({"rsh"}).value_or(Value{});
-        if (sheet.nominal > 0.0) {
+        if (holds(netlist_.program, Op::greater, sheet, {})) {
             const Value length = etched({"l"}, {"l"}, {"short", "dlr"});
             return values_.compute(Op::multiply, sheet,
                                    values_.compute(Op::divide, length, etched({"w"}, {"defw", "w"}, {"narrow", "dw"})));

@@ -12,6 +12,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/elaborate/kept_text.hpp>
 #include <fetkit/spice/elements/element_line.hpp>
+#include <fetkit/spice/elements/stimulus_part.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
@@ -22,21 +23,23 @@ inline constexpr std::string_view source_form = "Vname node node dc value, then 
 }
 
 [[nodiscard]] inline bool is_source_keyword(std::string_view word) {
-    return word == "dc" || word == "ac" || word == "distof1" || word == "distof2" || is_waveform(word);
+    return word == "dc" || word == "ac" || word == "distof1" || word == "distof2" || word == "portnum" ||
+           word == "z0" || is_waveform(word);
 }
 
 /// Where a waveform starts, which is the DC value of a source that gives none. Empty if that is not its first level.
 [[nodiscard]] inline std::optional<Value> initial_level(Program& program, std::string_view shape,
                                                         const std::vector<Value>& arguments) {
     const auto argument = [&](std::size_t i) { return i < arguments.size() ? arguments[i] : Value{}; };
+    const auto not_negative = [&](std::size_t i) { return holds(program, Op::greater_equal, argument(i), {}); };
     if (shape == "trnoise") return Value{};
     if ((shape == "pulse" && arguments.size() < 8) || shape == "exp") {
-        if (argument(2).nominal >= 0.0) return argument(0);  // The delay.
+        if (not_negative(2)) return argument(0);  // The delay.
     } else if (shape == "pwl") {
-        if (arguments.size() >= 2 && argument(0).nominal >= 0.0) return argument(1);
+        if (arguments.size() >= 2 && not_negative(0)) return argument(1);
     } else if (shape == "sffm") {
         if (arguments.size() <= 5) return argument(0);
-    } else if (shape.starts_with("sin") && argument(3).nominal >= 0.0) {
+    } else if (shape.starts_with("sin") && not_negative(3)) {
         const Value phase = emit(program, Op::multiply, argument(5), {std::numbers::pi / 180.0});
         return emit(program, Op::add, argument(0),
                     emit(program, Op::multiply, argument(1), emit(program, Op::sin, phase)));
@@ -74,13 +77,17 @@ inline void read_source(ElementLine& line) {
         if (!(is_source_keyword(keyword) || of_waveform) || (keyword == "dc" && !dc.empty())) {
             line.fail_unexpected(field, source_form);
         }
-        const std::size_t most = is_waveform(keyword) ? line.rest.size() : keyword == "dc" ? 1 : of_waveform ? 0 : 2;
+        const std::size_t most = is_waveform(keyword)                          ? line.rest.size()
+                                 : is_one_of(keyword, {"dc", "portnum", "z0"}) ? 1
+                                 : of_waveform                                 ? 0
+                                                                               : 2;
         std::vector<Value> values = take_source_values(line, keyword, field.is_word() || most == 0 ? most : most - 1);
         if (!field.is_word()) values.insert(values.begin(), line.reader(keyword).number(field.value));
         if (keyword == "dc") {
             dc = values;
             continue;
         }
+        add_to_stimulus(line, keyword, values);
         if (is_waveform(keyword)) start = initial_level(line.reading.netlist.program, keyword, values);
         tail.add(' ' + std::string(keyword) + (is_waveform(keyword) ? "(" : of_waveform ? "=" : " "));
         for (std::size_t i = 0; i < values.size(); ++i) {
@@ -89,10 +96,15 @@ inline void read_source(ElementLine& line) {
         }
         if (is_waveform(keyword)) tail.add(")");
     }
-    element.tail = tail.take();
     if (!dc.empty()) start = dc.front();
     if (!start) line.refuse("the value of this waveform at time zero is not worked out; give the source a dc value");
     element.value = start.value_or(Value{});
+    if (start && element.stimulus && element.stimulus->port > 0) {
+        line.refuse("it is a port, with its z0 in series");
+        tail.add(" dc ");  // An unsupported element is written back from its tail alone.
+        tail.add(element.value);
+    }
+    element.tail = tail.take();
 }
 
 /// Whether an E or G line is four nodes and a gain.

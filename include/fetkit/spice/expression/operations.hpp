@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <numbers>
 #include <string_view>
@@ -216,19 +217,51 @@ template <Real T, std::invocable Otherwise>
     return apply_arithmetic(op, a, b, [&] { return apply_powers_and_rounding(op, a, b, c); });
 }
 
+/// The nominal value of `op`, which is noted as a live step if an operand is live.
+[[nodiscard]] inline Value emit_nominal(Program& program, Op op, Value a, Value b = {}, Value c = {}) {
+    Value result{op == Op::input ? a.nominal : apply(op, a.nominal, b.nominal, c.nominal)};
+    if (op != Op::input && !is_live(a) && !is_live(b) && !is_live(c)) return result;
+    result.live_step = static_cast<std::int32_t>(program.live.steps.size());
+    program.live.steps.push_back({op, {a, b, c}});
+    return result;
+}
+
+/// The nominal of `value`, for a decision on the netlist's structure, which a live parameter must then leave as it is.
+inline double settled(Program& program, Value value) {
+    if (is_live(value)) program.live.decisions.push_back(value);
+    return value.nominal;
+}
+
+/// A comparison of nominals, for such a decision. False for a NaN.
+inline bool holds(Program& program, Op comparison, Value a, Value b) {
+    return settled(program, emit_nominal(program, comparison, a, b)) == 1.0;
+}
+
+/// As holds(), for whether the nominal is finite.
+[[nodiscard]] inline bool is_finite(Program& program, Value value) {
+    return settled(program, emit_nominal(program, Op::subtract, value, value)) == 0.0;
+}
+
+/// As holds(), for whether a value is zero in every sample.
+[[nodiscard]] inline bool is_zero(Program& program, Value value) {
+    return !value.varies() && holds(program, Op::equal, value, {});
+}
+
 /// Appends `op` to `program`, unless its result is a constant or one of its operands.
 [[nodiscard]] inline Value emit(Program& program, Op op, Value a, Value b = {}, Value c = {}) {
-    const double nominal = apply(op, a.nominal, b.nominal, c.nominal);
-    if (!a.varies() && !b.varies() && !c.varies()) return {nominal};
-    const auto is = [](Value value, double constant) { return value == Value{constant}; };
+    if (!a.varies() && !b.varies() && !c.varies()) return emit_nominal(program, op, a, b, c);
     // A switch that is off takes its random variable out of the problem.
-    if ((op == Op::multiply && (is(a, 0.0) || is(b, 0.0))) || (op == Op::divide && is(a, 0.0))) return {};
+    if ((op == Op::multiply || op == Op::divide) && is_zero(program, a)) return {};
+    if (op == Op::multiply && is_zero(program, b)) return {};
+    const auto is = [](Value value, double constant) { return value == Value{constant}; };
     if ((op == Op::multiply || op == Op::divide) && is(b, 1.0)) return a;
     if ((op == Op::add || op == Op::subtract) && is(b, 0.0)) return a;
     if ((op == Op::multiply && is(a, 1.0)) || (op == Op::add && is(a, 0.0))) return b;
-    if (op == Op::choose && !a.varies() && !std::isnan(a.nominal)) return a.nominal != 0.0 ? b : c;
+    if (op == Op::choose && !a.varies() && !std::isnan(a.nominal)) return is_zero(program, a) ? c : b;
+    Value result = emit_nominal(program, op, a, b, c);
+    result.slot = static_cast<std::int32_t>(program.size());
     program.instructions.push_back({op, {a, b, c}});
-    return {nominal, static_cast<std::int32_t>(program.size() - 1)};
+    return result;
 }
 
 /// Appends an instruction that reads input or probe number `index`, which is nominally zero.

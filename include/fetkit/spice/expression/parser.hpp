@@ -31,6 +31,8 @@ public:
     [[nodiscard]] virtual Value name(Token name) = 0;
     /// `v(first)`, `v(first, second)` or `i(first)`.
     [[nodiscard]] virtual Value probe(Token kind, std::string_view first, std::string_view second) = 0;
+    /// Whether a call of this name is such a probe.
+    [[nodiscard]] virtual bool is_probe(std::string_view name) const { return name == "v" || name == "i"; }
     /// A function that takes precedence over the built-in ones, if there is one of that name.
     [[nodiscard]] virtual std::optional<Value> call(Token name, std::span<const Value> arguments) = 0;
     /// Whether arguments of this function may be parted by a blank alone.
@@ -115,8 +117,11 @@ private:
         // A leading minus applies after a power (-2**2 is -4); one after an operator applies before (1*-2**2 is 4).
         const bool negative = take('-');
         const Value first = negative ? compute(Op::negate, binary(operand(), power_level)) : operand();
-        const Value condition = binary(first, 1);
+        Value condition = binary(first, 1);
         if (!take('?')) return condition;
+        if (is_live(condition) && !condition.varies()) {
+            condition = {settled(compilation_.program, compute(Op::unequal, condition, {}))};
+        }
         const bool was_skipping = skipping_;
         skipping_ = was_skipping || condition == Value{0.0};
         const Value yes = conditional();
@@ -187,7 +192,7 @@ private:
         const Token name = here().part(0, static_cast<std::size_t>(end - rest_.begin()));
         rest_.remove_prefix(name.text.size());
         if (!take('(')) return skipping_ ? Value{} : symbols_.name(name);
-        if (name.text == "v" || name.text == "i") return probe(name);
+        if (symbols_.is_probe(name.text)) return probe(name);
         std::vector<Value> arguments;
         ++brackets_;
         while (!take(')')) {
@@ -208,7 +213,7 @@ private:
         const bool two = comma != std::string_view::npos;
         const std::string_view first = trim(inside.substr(0, comma));
         const std::string_view second = two ? trim(inside.substr(comma + 1)) : "";
-        if (first.empty() || (two && (kind.text == "i" || second.empty() || second.find(',') != second.npos))) {
+        if (first.empty() || (two && (kind.text.front() == 'i' || second.empty() || second.find(',') != second.npos))) {
             fail("this is not a voltage or a current", "write v(node), v(node, node) or i(source)");
         }
         rest_.remove_prefix(inside.size());
