@@ -2,7 +2,9 @@
 #include "report.hpp"
 
 #include <fetkit/analysis/overrides_file.hpp>
+#include <fetkit/analysis/specs.hpp>
 #include <fetkit/circuit/sram/margins.hpp>
+#include <fetkit/circuit/with_charges.hpp>
 #include <fetkit/spice/expression.hpp>
 #include <fetkit/spice/read.hpp>
 
@@ -87,6 +89,22 @@ std::optional<double> temperature(const Arguments& arguments) {
     return fitted_at;
 }
 
+/// Whether a measure or a spec names a transistor's charge, capacitance or ft.
+bool reads_charges(const Arguments& arguments) {
+    std::vector<std::string> measures = arguments.texts("--measure");
+    for (const fetkit::Spec& spec : fetkit::parse_specs(arguments.texts("--spec"))) measures.push_back(spec.margin);
+    for (const std::string& measure : measures) {
+        const fetkit::Expression expression(measure);
+        for (const fetkit::Probe& probe : expression.probes()) {
+            const std::string& name = probe.second;
+            if (probe.kind == fetkit::Probe::Kind::device &&
+                (name.starts_with('c') || name.starts_with('q') || name == "ft"))
+                return true;
+        }
+    }
+    return false;
+}
+
 }  // namespace deck_input
 
 std::vector<Flag> deck_flags(bool deck_required, const std::vector<Flag>& more) {
@@ -125,8 +143,9 @@ fetkit::CircuitOptions circuit_options(const Arguments& arguments) {
 }
 
 fetkit::Circuit load_circuit(const Arguments& arguments) {
+    const fetkit::CircuitOptions options = circuit_options(arguments);
     fetkit::Circuit circuit(fetkit::read_deck(arguments.text("DECK"), deck_options(arguments)),
-                            circuit_options(arguments));
+                            deck_input::reads_charges(arguments) ? with_charges(options) : options);
     warn(circuit.warnings());
     return circuit;
 }

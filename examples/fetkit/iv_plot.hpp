@@ -60,10 +60,46 @@ using Quantity = std::function<double(const Row&)>;
     return chosen;
 }
 
-/// Transfer and gm/Id curves if vg is swept, and output curves if vd is.
-[[nodiscard]] inline plot::Figure figure(std::span<const Row> rows, const std::string& device) {
-    const auto column = [](Column which) { return [which](const Row& row) { return row[which]; }; };
-    const auto current = [](const Row& row) { return std::abs(row[drain_current]); };
+[[nodiscard]] inline Quantity column(std::size_t which, double unit = 1.0) {
+    return [=](const Row& row) { return row[which] / unit; };
+}
+
+[[nodiscard]] inline double current(const Row& row) { return std::abs(row[drain_current]); }
+
+/// A panel for each capacitance of the table against vg, or else vd; and for ft and the noise against the current.
+inline void add_small_signal_panels(std::span<const Row> rows, const Columns& columns,
+                                    std::vector<plot::Panel>& panels) {
+    for (std::size_t i = column_names.size(); i < columns.size(); ++i) {
+        const std::string& name = columns.names()[i];
+        const plot::Axis by_current{"|Id| (A)", plot::Scale::log};
+        if (name == "ft") {
+            panels.push_back({"Transit frequency",
+                              by_current,
+                              {"fT (Hz)", plot::Scale::log},
+                              curves(rows, gate_voltage, current, column(i)),
+                              plot::Legend::top_left});
+        } else if (name == "sid") {
+            panels.push_back({"Drain noise",
+                              by_current,
+                              {"Sid (A²/Hz)", plot::Scale::log},
+                              curves(rows, gate_voltage, current, column(i)),
+                              plot::Legend::top_left});
+        } else if (name.front() == 'c') {
+            const std::string label = 'C' + name.substr(1);
+            for (const Column swept : {gate_voltage, drain_voltage}) {
+                panels.push_back({label,
+                                  {swept == gate_voltage ? "Vg (V)" : "Vd (V)"},
+                                  {label + " (fF)"},
+                                  curves(rows, swept, column(swept), column(i, 1e-15)),
+                                  plot::Legend::below});
+                if (!panels.back().series.empty()) break;
+            }
+        }
+    }
+}
+
+/// Transfer and gm/Id curves if vg is swept, output curves if vd is, and then what --columns added.
+[[nodiscard]] inline plot::Figure figure(std::span<const Row> rows, const Columns& columns, const std::string& device) {
     const auto efficiency = [](const Row& row) { return std::abs(row[transconductance] / row[drain_current]); };
     const Row* strongest = &rows.front();
     for (const Row& row : rows)
@@ -89,6 +125,7 @@ using Quantity = std::function<double(const Row&)>;
          {.label = unit == 1e-6 ? "|Id| (µA)" : "|Id| (mA)", .min = 0.0, .max = room_for_legend},
          curves(rows, drain_voltage, column(drain_voltage), [&](const Row& row) { return current(row) / unit; }),
          p_type ? plot::Legend::top_right : plot::Legend::top_left}};
+    add_small_signal_panels(rows, columns, result.panels);
     std::erase_if(result.panels, [](const plot::Panel& panel) { return panel.series.empty(); });
     return result;
 }

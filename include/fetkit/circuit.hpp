@@ -11,3 +11,4 @@
 #include <fetkit/circuit/sram/conditions.hpp>
 #include <fetkit/circuit/transfer_curves.hpp>
 #include <fetkit/circuit/transistor.hpp>
+#include <fetkit/circuit/with_charges.hpp>

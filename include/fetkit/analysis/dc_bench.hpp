@@ -76,6 +76,11 @@ private:
     /// A voltage or a current of the deck's own circuit, which does not change along the sweep.
     [[nodiscard]] std::string add_reading(const Probe& probe) {
         const std::string name = "probe_" + std::to_string(bench_.names.size() + 1);
+        if (probe.kind == Probe::Kind::device) {
+            throw InputError(whole_deck(deck_),
+                             "'@" + probe.first + '[' + probe.second + "]' cannot be written for ngspice",
+                             "measure voltages and currents there, or use fetkit's own solver without --export");
+        }
         if (probe.kind == Probe::Kind::voltage) {
             add({"e_fetkit_", name, " fetkit_", name, " 0 ", node_name(probe.first), " ", node_name(probe.second),
                  " 1"});

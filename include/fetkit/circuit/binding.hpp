@@ -88,6 +88,16 @@ public:
         return std::move(bound_);
     }
 
+    /// The same with the values and the findings that only charges and noise have.
+    [[nodiscard]] DeckDevice<M> bind_with_charges() && {
+        with_charges_ = true;
+        bound_ = std::move(*this).bind();
+        const Device<M>& device = bound_.nominal;
+        for (const Finding& finding : M::check_dynamic(device.parameters, device.geometry, device.temperature))
+            report(finding);
+        return std::move(bound_);
+    }
+
 private:
     [[nodiscard]] std::string owner(ParameterScope scope) const {
         return scope == ParameterScope::card ? "model '" + card_.name + "'" : "'" + element_.name + "'";
@@ -133,7 +143,7 @@ private:
                              owner(scope) + ": the switch " + given.name + " depends on a random variable",
                              "give it a fixed value");
         }
-        if (row.acts_at_dc) bound_.varying.push_back({*position, given.value, factor});
+        if (row.acts_at_dc || with_charges_) bound_.varying.push_back({*position, given.value, factor});
     }
 
     [[nodiscard]] std::optional<std::size_t> resolve_foreign(const NamedValue& given, ParameterScope scope) {
@@ -180,6 +190,7 @@ private:
     const Element& element_;
     const Card& card_;
     DeckDevice<M> bound_;
+    bool with_charges_ = false;
 };
 
 }  // namespace detail

@@ -4,6 +4,8 @@
 ///     const Circuit cell(read_deck("sram.cir"));
 ///     const double margin = measure(cell, {"read_snm"}).front();
 
+#include <fetkit/circuit/bound_deck.hpp>
+#include <fetkit/circuit/elements/registry.hpp>
 #include <fetkit/circuit/models.hpp>
 #include <fetkit/circuit/overrides.hpp>
 #include <fetkit/circuit/pelgrom.hpp>
@@ -40,6 +42,8 @@ struct CircuitOptions {
     std::vector<CryoOverrides> overrides{};
     /// Gives each transistor its model. Replace it to use a model of your own, through bind_device and make_transistor.
     std::function<Transistor(const Netlist&, const Element&)> transistor = builtin_transistor;
+    /// Elements on trial, which come before those of elements/registry.hpp.
+    std::vector<const detail::ElementType*> elements{};
 };
 
 namespace detail {
@@ -72,6 +76,11 @@ inline void freeze_unread_values(BoundDeck& deck) {
     std::set<std::int32_t> read;
     for (const Transistor& transistor : deck.transistors) {
         for (const VaryingValue& varying : transistor.varying) read.insert(varying.value.slot);
+    }
+    for (const Element& element : deck.netlist.elements) {
+        const ElementType& type = type_of(deck.netlist, element, Regime::dc, deck.extra_elements);
+        if (type.values == nullptr || type.layout.role == ElementRole::stores) continue;
+        for (const Value& value : type.values(deck.netlist, element)) read.insert(value.slot);
     }
     const auto freeze = [&](std::vector<NamedValue>& values) {
         for (NamedValue& given : values) given.value.slot = read.contains(given.value.slot) ? given.value.slot : -1;
@@ -125,12 +134,14 @@ public:
     /// Throws InputError for an element, model or value that is unsupported or invalid.
     explicit Circuit(Netlist netlist, const CircuitOptions& options = {})
         : recipe_(detail::recipe_of(netlist, options)) {
-        detail::BoundDeck deck{std::move(netlist)};
+        detail::BoundDeck deck{.netlist = std::move(netlist), .extra_elements = options.elements};
         if (deck.netlist.elements.empty()) {
             throw InputError(detail::whole_deck(deck.netlist), "the deck has no elements",
                              "give a circuit; a library of models is loaded from a deck, with .include or .lib");
         }
-        for (const Element& element : deck.netlist.elements) detail::require_supported(deck.netlist, element);
+        for (const Element& element : deck.netlist.elements) {
+            static_cast<void>(detail::type_of(deck.netlist, element, detail::Regime::dc, options.elements));
+        }
         const std::size_t elements = deck.netlist.elements.size();
         detail::apply_overrides(deck.netlist, options.overrides, 0, elements);
         deck.transistors = detail::bind_transistors(deck.netlist, options, 0, elements);

@@ -1,22 +1,23 @@
 #pragma once
 /// One M or X instance of a deck on its own: nominal, its four terminals driven, and no gmin.
 
+#include <fetkit/circuit/analyses/device_sweep.hpp>
 #include <fetkit/circuit/circuit.hpp>
+#include <fetkit/circuit/system/device_wiring.hpp>
 #include <fetkit/circuit/system/newton.hpp>
 #include <fetkit/model/bias.hpp>
+#include <fetkit/model/small_signal_values.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/parallel.hpp>
 #include <fetkit/spice/read.hpp>
-#include <fetkit/spice/text/listing.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <filesystem>
 #include <memory>
 #include <span>
 #include <string>
-#include <string_view>
+#include <utility>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
@@ -28,90 +29,6 @@ struct IvPoint {
     double gds = 0.0;  ///< d id / d vd [S]
     double gmb = 0.0;  ///< d id / d vb [S]
 };
-
-namespace detail {
-
-/// The elements [first, end) of an instance, and their wiring to four driven nodes in the order of Terminal.
-struct DeviceWiring {
-    std::size_t first = 0;
-    std::size_t end = 0;
-    Wiring wiring;
-};
-
-[[noreturn]] inline void throw_no_device(const Netlist& netlist, const std::string& name) {
-    std::vector<std::string_view> known;
-    const auto list = [&](const std::string& candidate) {
-        if (candidate.find('.') == std::string::npos) known.emplace_back(candidate);
-    };
-    for (const Element& element : netlist.elements) {
-        if (element.kind == ElementKind::mosfet) list(element.name);
-    }
-    for (const SubcircuitInstance& instance : netlist.instances) list(instance.name);
-    throw InputError(
-        whole_deck(netlist), "the deck has no transistor '" + name + "'",
-        known.empty() ? "add an M or X line" : "name one of its M or X instances: " + spice::list_nearest(name, known));
-}
-
-/// For an X instance, `netlist` must have been read with DeckOptions::detach set to it.
-[[nodiscard]] inline DeviceWiring wire_device(const Netlist& netlist, const std::string& name) {
-    DeviceWiring device;
-    std::vector<std::size_t> terminals;
-    if (const SubcircuitInstance* const found = find_instance(netlist, name)) {
-        const SubcircuitInstance& instance = *found;
-        if (instance.nodes.size() != 4) {
-            throw InputError(
-                netlist.locate(instance.place),
-                "'" + instance.name + "' has " + std::to_string(instance.nodes.size()) + " ports, not four",
-                "wrap it in a subcircuit with the ports drain, gate, source and bulk");
-        }
-        device = {instance.first_element, instance.end_element,
-                  wiring_of(netlist, instance.first_element, instance.end_element)};
-        terminals = instance.nodes;
-    } else if (const auto element = netlist.find_element(name)) {
-        device = {*element, *element + 1, wiring_of(netlist, *element, *element + 1)};
-        if (netlist.elements[*element].kind != ElementKind::mosfet) throw_no_device(netlist, name);
-        for (const char* const terminal : {"drain", "gate", "source", "bulk"})
-            terminals.push_back(device.wiring.add_node(terminal));
-        device.wiring.parts.front().nodes = terminals;
-    } else {
-        throw_no_device(netlist, name);
-    }
-    for (const std::size_t node : terminals) device.wiring.drives.push_back({node});
-    device.wiring.gmin = 0.0;
-    return device;
-}
-
-/// Up to Pack::size biases at once.
-inline void solve_biases(DcSolver& solver, std::span<const Bias<double>> biases, std::span<IvPoint> points) {
-    constexpr double tolerance = 1e-10;  // [V] Conductances are taken one step before the end, so it must be tiny.
-    const auto lanes_of = [&](double Bias<double>::*voltage) {
-        return Pack::generate([&](std::size_t k) { return biases[std::min(k, biases.size() - 1)].*voltage; });
-    };
-    solver.drives()[drain_terminal] = lanes_of(&Bias<double>::vd);
-    solver.drives()[gate_terminal] = lanes_of(&Bias<double>::vg);
-    solver.drives()[source_terminal] = lanes_of(&Bias<double>::vs);
-    solver.drives()[bulk_terminal] = lanes_of(&Bias<double>::vb);
-    solver.start_at(0.5);
-    const Pack sign = select(solver.solve(tolerance), -1.0, no_result);  // A drive's own current runs the other way.
-    const std::size_t drives = solver.equations().wiring.parts.size();
-    std::array<Pack, 4> conductances{};
-    for (const std::size_t terminal : {drain_terminal, gate_terminal, bulk_terminal}) {
-        std::array<Pack, 4> unit{};
-        unit[terminal] = 1.0;
-        conductances[terminal] = solver.source_response(unit)[drives + drain_terminal];
-    }
-    const std::span<const Pack> currents = solver.source_currents();
-    for (std::size_t k = 0; k < biases.size(); ++k) {
-        const auto into = [&](const Pack& value) { return sign[k] * value[k] + 0.0; };  // Adding 0 turns -0 into 0.
-        points[k] = {{into(currents[drives + drain_terminal]), into(currents[drives + gate_terminal]),
-                      into(currents[drives + source_terminal]), into(currents[drives + bulk_terminal])},
-                     into(conductances[gate_terminal]),
-                     into(conductances[drain_terminal]),
-                     into(conductances[bulk_terminal])};
-    }
-}
-
-}  // namespace detail
 
 class IsolatedDevice {
 public:
@@ -135,21 +52,78 @@ public:
 
     /// One point for each bias, on packs and `threads` threads (0: one a core).
     [[nodiscard]] std::vector<IvPoint> sweep(std::span<const Bias<double>> biases, std::size_t threads = 0) const {
-        constexpr std::size_t block = 2048;
         std::vector<IvPoint> points(biases.size());
-        parallel_for((biases.size() + block - 1) / block, threads, [&](std::size_t index, std::size_t /*worker*/) {
+        for_each_block(biases.size(), threads, [&](std::size_t begin, std::size_t end) {
             detail::Samples samples(*deck_);
             detail::DcSolver solver(*equations_, samples);
-            const std::size_t end = std::min(biases.size(), (index + 1) * block);
-            for (std::size_t first = index * block; first < end; first += Pack::size) {
+            for (std::size_t first = begin; first < end; first += Pack::size) {
                 const std::size_t count = std::min(Pack::size, end - first);
-                detail::solve_biases(solver, biases.subspan(first, count), std::span(points).subspan(first, count));
+                const auto [i, slopes] = detail::solve_biases(solver, biases.subspan(first, count));
+                const auto& g = slopes[detail::drain_terminal];
+                for (std::size_t k = 0; k < count; ++k) {
+                    points[first + k] = {{i[0][k], i[1][k], i[2][k], i[3][k]},
+                                         g[detail::gate_terminal][k],
+                                         g[detail::drain_terminal][k],
+                                         g[detail::bulk_terminal][k]};
+                }
             }
         });
         return points;
     }
 
+    /// The same with charges, capacitances, and the noise at `frequency` [Hz]. Of a subcircuit, vth and vdsat are its
+    /// largest transistor's. The options must have come from with_charges(). Throws InputError.
+    [[nodiscard]] std::vector<SmallSignal<>> small_signal(std::span<const Bias<double>> biases, double frequency = 1e3,
+                                                          std::size_t threads = 0) const {
+        if (!(frequency > 0.0 && is_finite(frequency))) {
+            throw InputError("the frequency is " + format_number(frequency) + " Hz", "give a positive one");
+        }
+        const detail::Equations equations(netlist(), detail::wire_device(netlist(), origin_->reading.detach,
+                                                                         deck_->extra_elements, detail::Regime::dynamic)
+                                                         .wiring);
+        std::vector<SmallSignal<>> points(biases.size());
+        for_each_block(biases.size(), threads, [&](std::size_t begin, std::size_t end) {
+            detail::Samples samples(*deck_);
+            detail::DcSolver solver(equations, samples);
+            detail::DeviceCharges charges(solver, samples);
+            for (std::size_t first = begin; first < end; first += Pack::size) {
+                const std::size_t count = std::min(Pack::size, end - first);
+                detail::spread_lanes(
+                    charges.read(detail::solve_biases(solver, biases.subspan(first, count)), frequency),
+                    std::span(points).subspan(first, count));
+            }
+        });
+        return points;
+    }
+
+    /// What to know before trusting small_signal() at `frequency` [Hz], where its highest ft was `highest_ft` [Hz].
+    [[nodiscard]] std::vector<Diagnostic> warnings_at(double frequency, double highest_ft) const {
+        // The channel's delay is below 1 / (2 pi ft), so up to this share of ft it moves no admittance by over a few
+        // per cent.
+        constexpr double quasi_static_share = 0.1;
+        if (frequency <= quasi_static_share * highest_ft) return {};
+        detail::Samples samples(*deck_);
+        for (const detail::Term& term : equations_->terms) {
+            if (!samples.charges(term.element, *term.type).non_quasi_static()) continue;
+            const Element& element = netlist().elements[term.element];
+            return {{netlist().locate(element.place),
+                     "'" + element.name +
+                         "' asks for a non-quasi-static channel but runs quasi-statically, which matters at " +
+                         format_number(frequency, 3) + " Hz: its ft is at most " + format_number(highest_ft, 3) + " Hz",
+                     "stay below a tenth of ft, or use a simulator that has the model's non-quasi-static part"}};
+        }
+        return {};
+    }
+
 private:
+    template <class Work>
+    static void for_each_block(std::size_t size, std::size_t threads, const Work& work) {
+        constexpr std::size_t block = 2048;  // Long enough to hide the set-up of a solver.
+        parallel_for((size + block - 1) / block, threads, [&](std::size_t index, std::size_t /*worker*/) {
+            work(index * block, std::min(size, (index + 1) * block));
+        });
+    }
+
     struct Origin {
         Netlist netlist;  ///< As read: which overrides serve depends on the temperature.
         DeckOptions reading;
@@ -167,9 +141,9 @@ private:
         : IsolatedDevice(origin, origin->netlist.temperature) {}
 
     IsolatedDevice(std::shared_ptr<const Origin> origin, double kelvin) : origin_(std::move(origin)) {
-        detail::BoundDeck bound{origin_->netlist};
+        detail::BoundDeck bound{.netlist = origin_->netlist, .extra_elements = origin_->options.elements};
         bound.netlist.temperature = kelvin;
-        detail::DeviceWiring device = detail::wire_device(bound.netlist, origin_->reading.detach);
+        detail::DeviceWiring device = detail::wire_device(bound.netlist, origin_->reading.detach, bound.extra_elements);
         detail::apply_overrides(bound.netlist, origin_->options.overrides, device.first, device.end);
         bound.transistors = detail::bind_transistors(bound.netlist, origin_->options, device.first, device.end);
         equations_ = std::make_shared<const detail::Equations>(bound.netlist, std::move(device.wiring));

@@ -1,6 +1,8 @@
 #pragma once
-/// Measures: expressions over v(node), v(a, b), i(source) and the SRAM margins, solved for a pack of samples at a time.
+/// Measures: expressions over v(node), v(a, b), i(source), @transistor[quantity] and the SRAM margins, solved for a
+/// pack of samples at a time.
 
+#include <fetkit/circuit/analyses/transistor_reading.hpp>
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/circuit/dc_solution.hpp>
 #include <fetkit/circuit/probes.hpp>
@@ -8,6 +10,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
@@ -22,7 +25,7 @@ namespace detail {
 
 /// Measures compiled against one circuit, with the nominal solutions that they need. Shared by all threads.
 struct MeasurePlan {
-    /// A probe, resolved: two nodes, an element, or a cell test and its side.
+    /// A probe, resolved: two nodes, an element, a cell test and its side, or a transistor and its quantity.
     struct Reading {
         Probe::Kind kind;
         std::size_t first;
@@ -33,10 +36,16 @@ struct MeasurePlan {
         std::vector<Reading> readings{};
     };
 
+    struct Device {
+        std::size_t term;
+        bool needs_charges = false;
+    };
+
     Circuit circuit;
     std::vector<Measure> measures;
     std::optional<ClosedCircuit> closed;
     bool reads_currents = false;
+    std::vector<Device> devices;
     std::optional<CellEquations> cell;
     std::array<std::optional<CellTestPlan>, cell_test_count> tests;
 
@@ -54,6 +63,7 @@ private:
 
     [[nodiscard]] Reading resolve(const Probe& probe, const std::string& text) {
         if (probe.kind == Probe::Kind::name) return resolve_cell_measure(probe.first, text);
+        if (probe.kind == Probe::Kind::device) return resolve_device(probe, text);
         const Netlist& netlist = circuit.netlist();
         const bool is_current = probe.kind == Probe::Kind::current;
         const Reading reading{probe.kind,
@@ -64,11 +74,36 @@ private:
         return reading;
     }
 
+    [[nodiscard]] Reading resolve_device(const Probe& probe, const std::string& text) {
+        const std::size_t element = probed_transistor(circuit.netlist(), probe.first);
+        const TransistorQuantity* const quantity = find_transistor_quantity(probe.second);
+        if (quantity == nullptr) {
+            fail(text, "a transistor has no quantity '" + probe.second + "'",
+                 "use id, ig, is, ib, gm, gds, gmb, gm_id, vgs, vds, vbs, vth, vdsat, region, ft, a charge such as qg "
+                 "or "
+                 "a capacitance such as cgd");
+        }
+        if (!closed) closed.emplace(bound_deck(circuit));
+        const std::vector<Term>& terms = closed->equations().terms;
+        const auto term =
+            std::partition_point(terms.begin(), terms.end(), [&](const Term& t) { return t.element < element; });
+        const Device wanted{static_cast<std::size_t>(term - terms.begin())};
+        auto device =
+            std::find_if(devices.begin(), devices.end(), [&](const Device& d) { return d.term == wanted.term; });
+        if (device == devices.end()) device = devices.insert(device, wanted);
+        if (quantity->needs_charges) {
+            static_cast<void>(Samples(bound_deck(circuit)).charges(element, mosfet));  // Fails here, not in a thread.
+            device->needs_charges = true;
+        }
+        return {Probe::Kind::device, static_cast<std::size_t>(device - devices.begin()),
+                static_cast<std::size_t>(quantity - transistor_quantities().data())};
+    }
+
     [[nodiscard]] Reading resolve_cell_measure(const std::string& name, const std::string& text) {
         const CellMeasure* const measure = find_cell_measure(name);
         if (measure == nullptr) {
             fail(text, "'" + name + "' is not a measure",
-                 "use v(node), v(a,b), i(source), read_snm, hold_snm, write_margin or read_current");
+                 "use v(node), v(a,b), i(source), @m1[gm], read_snm, hold_snm, write_margin or read_current");
         }
         const auto test = static_cast<std::size_t>(measure->test);
         if (!cell) cell.emplace(circuit.netlist(), open_cell(circuit.netlist(), circuit.cell()));
@@ -105,6 +140,11 @@ public:
             solved_ = plan_.closed->solve(*solver_);
             if (plan_.reads_currents) currents_ = solver_->source_currents();
             voltages_ = solver_->voltages();
+            devices_.clear();
+            for (const MeasurePlan::Device& device : plan_.devices) {
+                const Term& term = solver_->equations().terms[device.term];
+                devices_.push_back(read_transistor(*solver_, samples_, term, device.needs_charges));
+            }
         }
         for (std::size_t test = 0; test < cell_test_count; ++test) {
             if (plan_.tests[test]) sides_[test] = plan_.tests[test]->run(*butterfly_, samples_);
@@ -126,6 +166,9 @@ private:
             if (reading.second != CellMeasure::worse) return sides[reading.second];
             return select(is_finite(sides[1]), min(sides[0], sides[1]), no_result);
         }
+        if (reading.kind == Probe::Kind::device) {
+            return select(solved_, devices_[reading.first].*transistor_quantities()[reading.second].member, no_result);
+        }
         if (reading.kind == Probe::Kind::current) return select(solved_, currents_[reading.first], no_result);
         return select(solved_, voltages_[reading.first] - voltages_[reading.second], no_result);
     }
@@ -137,6 +180,7 @@ private:
     PackMask solved_ = false;
     std::span<const Pack> voltages_;
     std::span<const Pack> currents_;
+    std::vector<TransistorReading> devices_;
     std::array<std::array<Pack, 2>, cell_test_count> sides_{};
     std::vector<Pack> probes_;
     std::vector<Pack> scratch_;
@@ -157,11 +201,15 @@ private:
     return values;
 }
 
-/// "V" or "A" for a measure that is a single voltage, current or SRAM measure; empty for any other.
+/// The unit of a measure that is a single voltage, current, transistor's quantity or SRAM measure; empty for any other.
 [[nodiscard]] inline std::string measure_unit(std::string_view measure) {
     const Expression expression(measure);
     if (expression.probes().size() != 1 || expression.size() != 1) return "";
     const Probe& probe = expression.probes().front();
+    if (probe.kind == Probe::Kind::device) {
+        const detail::TransistorQuantity* const quantity = detail::find_transistor_quantity(probe.second);
+        return quantity == nullptr ? "" : std::string(quantity->unit);
+    }
     if (probe.kind != Probe::Kind::name) return probe.kind == Probe::Kind::current ? "A" : "V";
     const detail::CellMeasure* const of_cell = detail::find_cell_measure(probe.first);
     if (of_cell == nullptr) return "";

@@ -17,6 +17,7 @@
 #endif
 
 #include <string>
+#include <type_traits>
 
 namespace fetkit::inline FETKIT_ISA {
 
@@ -53,22 +54,29 @@ enum class ModelFamily { bsim3, bsim4, cryo_bsim4, psp103 };
                      "use a BSIM4 (level 14 or 54), BSIM3v3 (level 8 or 49) or PSP 103 card");
 }
 
+/// Calls `use` with the std::type_identity of the model that the transistor's card asks for.
+template <class Use>
+auto with_builtin_model(const Netlist& netlist, const Element& element, const Use& use) {
+    switch (model_family(netlist, netlist.cards.at(element.card.value()))) {
+        case ModelFamily::bsim3:
+            return use(std::type_identity<Bsim3>{});
+        case ModelFamily::bsim4:
+            return use(std::type_identity<Bsim4>{});
+        case ModelFamily::cryo_bsim4:
+            return use(std::type_identity<CryoBsim4>{});
+        case ModelFamily::psp103:
+            break;
+    }
+    return use(std::type_identity<Psp103>{});
+}
+
 }  // namespace detail
 
 /// A deck's transistor on the built-in model that its card asks for.
 [[nodiscard]] inline Transistor builtin_transistor(const Netlist& netlist, const Element& element) {
-    using detail::ModelFamily;
-    switch (detail::model_family(netlist, netlist.cards.at(element.card.value()))) {
-        case ModelFamily::bsim3:
-            return detail::bind_transistor<Bsim3>(netlist, element);
-        case ModelFamily::bsim4:
-            return detail::bind_transistor<Bsim4>(netlist, element);
-        case ModelFamily::cryo_bsim4:
-            return detail::bind_transistor<CryoBsim4>(netlist, element);
-        case ModelFamily::psp103:
-            break;
-    }
-    return detail::bind_transistor<Psp103>(netlist, element);
+    return detail::with_builtin_model(netlist, element, [&]<class M>(std::type_identity<M> /*model*/) {
+        return detail::bind_transistor<M>(netlist, element);
+    });
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

@@ -1,5 +1,5 @@
 #pragma once
-/// The node or source that a measure's v() or i() names.
+/// The node, source or transistor that a measure's v(), i() or @ names.
 
 #include <fetkit/circuit/system/wiring.hpp>
 #include <fetkit/io/text.hpp>
@@ -43,6 +43,22 @@ namespace fetkit::inline FETKIT_ISA::detail {
     throw InputError(
         whole_deck(netlist), "the deck has no voltage source " + quote(name),
         "put a 0 V source where the current flows, or use one of its sources: " + spice::list_nearest(name, sources));
+}
+
+/// The index of an M element, or of the only one in an X instance. Throws InputError for any other name.
+[[nodiscard]] inline std::size_t probed_transistor(const Netlist& netlist, const std::string& name) {
+    const std::optional<std::size_t> found = netlist.find_element(name);
+    if (found && netlist.elements[*found].kind == ElementKind::mosfet) return *found;
+    const SubcircuitInstance* const instance = find_instance(netlist, name);
+    const std::size_t end = instance != nullptr ? instance->end_element : netlist.elements.size();
+    std::vector<std::string_view> names;
+    std::size_t last = 0;
+    for (std::size_t i = instance != nullptr ? instance->first_element : 0; i < end; ++i) {
+        if (netlist.elements[i].kind == ElementKind::mosfet) names.emplace_back(netlist.elements[last = i].name);
+    }
+    if (instance != nullptr && names.size() == 1) return last;
+    throw InputError(whole_deck(netlist), quote(name) + " is not one transistor of the deck",
+                     names.empty() ? "name an M line" : "use one of " + spice::list_nearest(name, names));
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

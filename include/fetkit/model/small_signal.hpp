@@ -22,21 +22,6 @@
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
-namespace detail {
-
-/// From slopes by (vgs, vds, vbs) to slopes by the four terminals.
-template <Real T>
-[[nodiscard]] TerminalValues<T> by_terminal(const std::array<Dual<T, 3>, 4>& by_port) {
-    TerminalValues<T> result;
-    for (std::size_t i = 0; i < by_port.size(); ++i) {
-        const std::array<T, 3>& slope = by_port[i].slope;
-        result.values[i] = by_port[i].value;
-        result.slopes[i] = {slope[1], slope[0], -(slope[0] + slope[1] + slope[2]), slope[2]};
-    }
-    return result;
-}
-
-}  // namespace detail
 
 /// A device with the bias-independent work for its charges and noise done too. Where the internal nodes do not
 /// converge, results are NaN.

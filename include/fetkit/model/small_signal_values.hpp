@@ -2,6 +2,7 @@
 /// SmallSignal: what a designer reads off a transistor at one bias, by name.
 
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/numeric/dual.hpp>
 #include <fetkit/numeric/math.hpp>
 #include <fetkit/numeric/real.hpp>
 
@@ -57,6 +58,18 @@ struct TerminalValues {
     std::array<T, 4> values{};
     std::array<std::array<T, 4>, 4> slopes{};
 };
+
+/// From slopes by (vgs, vds, vbs) to slopes by the four terminals.
+template <Real T>
+[[nodiscard]] TerminalValues<T> by_terminal(const std::array<Dual<T, 3>, 4>& by_port) {
+    TerminalValues<T> result;
+    for (std::size_t i = 0; i < by_port.size(); ++i) {
+        const std::array<T, 3>& slope = by_port[i].slope;
+        result.values[i] = by_port[i].value;
+        result.slopes[i] = {slope[1], slope[0], -(slope[0] + slope[1] + slope[2]), slope[2]};
+    }
+    return result;
+}
 
 /// Sets the members that the DC solution alone gives.
 template <Real T>

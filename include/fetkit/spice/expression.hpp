@@ -19,6 +19,7 @@ struct Probe {
         voltage,  ///< `v(first)`, or `v(first, second)`
         current,  ///< `i(first)`
         name,     ///< `first` on its own, such as `read_snm`
+        device,   ///< `@first[second]`
     };
 
     Kind kind = Kind::name;

@@ -80,10 +80,10 @@ public:
     virtual void load_charges(const ElementBias& bias, std::span<Pack> load) = 0;
     /// Loads df + j omega dq [S] in the places of the slopes, and keeps this frequency [Hz] for noise().
     virtual void load_admittances(const Pack& frequency, std::span<Complex<Pack>> load) = 0;
+    /// True if it asks for a non-quasi-static channel, which these charges are not.
+    [[nodiscard]] virtual bool non_quasi_static() const { return false; }
     /// The spectral density of the sum of its branch currents with these weights, its ports held [A^2/Hz].
     [[nodiscard]] virtual Pack noise(std::span<const Complex<Pack>> weights) const = 0;
-    /// Of a transistor; zero for other elements.
-    [[nodiscard]] virtual ChannelLevels<Pack> channel_levels() const { return {}; }
 };
 
 /// A transistor's charges come from a kernel of their own, which a DC analysis neither compiles nor prepares.
@@ -101,6 +101,8 @@ public:
     /// Loads f [A] and its slopes. Returns how far it moved its internal nodes [V].
     virtual Pack load(const ElementBias& bias, std::span<Pack> load) const = 0;
     virtual void prefetch() const {}
+    /// NaN unless it is a transistor whose model gives them.
+    [[nodiscard]] virtual ChannelLevels<Pack> channel_levels(const ElementBias& /*bias*/) const { return no_levels(); }
     /// They live as long as this object, and follow its samples. Throws InputError if the element cannot give them.
     [[nodiscard]] virtual ChargeLanes& charges(std::span<const Pack> slots) = 0;
 };

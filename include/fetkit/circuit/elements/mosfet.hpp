@@ -21,6 +21,10 @@ namespace fetkit::inline FETKIT_ISA::detail {
 /// The order of a transistor's nodes, and of its branches.
 enum Terminal : std::size_t { drain_terminal, gate_terminal, source_terminal, bulk_terminal };
 
+[[nodiscard]] FETKIT_INLINE PortVoltages<Pack> with_n_type_signs(std::span<const Pack> ports, double polarity) {
+    return {polarity * ports[0], polarity * ports[1], polarity * ports[2]};
+}
+
 /// The internal voltages that go with these port voltages, which have N-type signs.
 [[nodiscard]] inline InternalVoltages<Pack> predict_internal(const InternalState& state,
                                                              const PortVoltages<Pack>& ports) {
@@ -56,7 +60,7 @@ public:
         const std::span<const Pack> terminals = bias.ports;
         InternalState& state = *bias.internal;
         const double polarity = device_->polarity();
-        const PortVoltages<Pack> ports{polarity * terminals[0], polarity * terminals[1], polarity * terminals[2]};
+        const PortVoltages<Pack> ports = with_n_type_signs(terminals, polarity);
         const InternalVoltages<Pack> u = predict_internal(state, ports);
         const BranchCurrents<Pack> branches = device_->branches(u);
         const InternalStep<Pack> step = internal_step(branches, device_->resistors(), u, ports);
@@ -76,6 +80,11 @@ public:
     }
 
     void prefetch() const override { device_->prefetch(); }
+
+    [[nodiscard]] ChannelLevels<Pack> channel_levels(const ElementBias& bias) const override {
+        return device_->channel_levels(
+            predict_internal(*bias.internal, with_n_type_signs(bias.ports, device_->polarity())));
+    }
 
     [[nodiscard]] ChargeLanes& charges(std::span<const Pack> slots) override {
         if (charges_) return *charges_;

@@ -5,12 +5,14 @@
 /// their threshold shift therefore share one, and the others are fetched ahead of their use.
 
 #include <fetkit/circuit/binding.hpp>
+#include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/network.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/dual.hpp>
 #include <fetkit/spice/expression/program.hpp>
 
 #include <cstddef>
+#include <limits>
 #include <memory>
 #include <span>
 #include <type_traits>
@@ -19,6 +21,10 @@
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
+[[nodiscard]] inline ChannelLevels<Pack> no_levels() {
+    return {std::numeric_limits<double>::quiet_NaN(), std::numeric_limits<double>::quiet_NaN()};
+}
+
 class TransistorLanes {
 public:
     virtual ~TransistorLanes() = default;
@@ -26,6 +32,7 @@ public:
     virtual PackMask prepare(std::span<const Pack> slots) = 0;
     virtual void prefetch() const = 0;
     [[nodiscard]] virtual BranchCurrents<Pack> branches(const InternalVoltages<Pack>& u) const = 0;
+    [[nodiscard]] virtual ChannelLevels<Pack> channel_levels(const InternalVoltages<Pack>& u) const = 0;
     [[nodiscard]] virtual const Resistors<Pack>& resistors() const = 0;
     [[nodiscard]] virtual double polarity() const = 0;
 };
@@ -44,6 +51,27 @@ template <Model M>
         if (a.at(i) != b.at(i) || (i < rows && a.parameters.given_at(i) != b.parameters.given_at(i))) return false;
     }
     return true;
+}
+
+/// The device of each lane's sample. Lanes with a value out of its range leave `valid`.
+template <Model M>
+[[nodiscard]] Device<M, Pack> sampled_device(const DeckDevice<M>& device, std::span<const Pack> slots,
+                                             PackMask& valid) {
+    Device<M, Pack> lanes = device.nominal.template cast<Pack>();
+    for (const VaryingValue& varying : device.varying) {
+        const Range& range = lanes.info(varying.position).range;
+        const Pack value = varying.factor * value_of<Pack>(varying.value, slots);
+        const PackMask inside = (range.excludes_low ? value > range.low : value >= range.low) && value <= range.high;
+        // A lane that is out of range is reported as failed; it computes the nominal device meanwhile.
+        lanes.set_at(varying.position, select(inside, value, lanes.at(varying.position)));
+        valid = valid && inside;
+    }
+    return lanes;
+}
+
+template <Model M>
+[[nodiscard]] FETKIT_NOINLINE typename M::template Prepared<Pack> prepare_lanes(const Device<M, Pack>& lanes) {
+    return lanes.model.prepare(lanes.parameters, lanes.geometry, lanes.temperature);
 }
 
 template <NetworkModel M>
@@ -73,17 +101,7 @@ public:
             shift_ = value_of<Pack>(delvto, slots) - delvto.nominal;
             return is_finite(shift_);
         }
-        Device<M, Pack> lanes = device_->nominal.template cast<Pack>();
-        for (const VaryingValue& varying : device_->varying) {
-            const Range& range = lanes.info(varying.position).range;
-            const Pack value = varying.factor * value_of<Pack>(varying.value, slots);
-            const PackMask inside =
-                (range.excludes_low ? value > range.low : value >= range.low) && value <= range.high;
-            // A lane that is out of range is reported as failed; it computes the nominal device meanwhile.
-            lanes.set_at(varying.position, select(inside, value, lanes.at(varying.position)));
-            valid = valid && inside;
-        }
-        state_->prepared = prepare_lanes(lanes);
+        state_->prepared = prepare_lanes(sampled_device(*device_, slots, valid));
         return valid;
     }
 
@@ -96,10 +114,14 @@ public:
     }
 
     [[nodiscard]] FETKIT_FLATTEN BranchCurrents<Pack> branches(const InternalVoltages<Pack>& u) const override {
-        if constexpr (can_shift) {
-            if (shares_) M::add_to_delvto(*state_->unshifted, shift_, state_->prepared);
+        return branch_currents<M>(own_prepared(), u);
+    }
+    [[nodiscard]] ChannelLevels<Pack> channel_levels([[maybe_unused]] const InternalVoltages<Pack>& u) const override {
+        if constexpr (requires { M::channel_levels(state_->prepared, u[0], u[1], u[2]); }) {
+            return M::channel_levels(own_prepared(), u[0], u[1], u[2]);
+        } else {
+            return no_levels();
         }
-        return branch_currents<M>(state_->prepared, u);
     }
     [[nodiscard]] const Resistors<Pack>& resistors() const override { return state_->prepared.resistors; }
     [[nodiscard]] double polarity() const override { return state_->prepared.polarity; }
@@ -120,8 +142,12 @@ private:
         std::unique_ptr<const Prepared> unshifted;
     };
 
-    [[nodiscard]] FETKIT_NOINLINE static Prepared prepare_lanes(const Device<M, Pack>& lanes) {
-        return lanes.model.prepare(lanes.parameters, lanes.geometry, lanes.temperature);
+    /// A shared device takes this transistor's threshold.
+    [[nodiscard]] const Prepared& own_prepared() const {
+        if constexpr (can_shift) {
+            if (shares_) M::add_to_delvto(*state_->unshifted, shift_, state_->prepared);
+        }
+        return state_->prepared;
     }
 
     std::shared_ptr<const DeckDevice<M>> device_;

@@ -33,6 +33,11 @@ public:
     [[nodiscard]] virtual Value probe(Token kind, std::string_view first, std::string_view second) = 0;
     /// Whether a call of this name is such a probe.
     [[nodiscard]] virtual bool is_probe(std::string_view name) const { return name == "v" || name == "i"; }
+    /// `@element[quantity]`, where that means something.
+    [[nodiscard]] virtual std::optional<Value> device_quantity(std::string_view /*element*/,
+                                                               std::string_view /*quantity*/) {
+        return std::nullopt;
+    }
     /// A function that takes precedence over the built-in ones, if there is one of that name.
     [[nodiscard]] virtual std::optional<Value> call(Token name, std::span<const Value> arguments) = 0;
     /// Whether arguments of this function may be parted by a blank alone.
@@ -162,6 +167,7 @@ private:
         const char next = peek();
         if (is_digit(next) || next == '.') return number();
         if (starts_name(next)) return name_or_call();
+        if (next == '@') return device_quantity();
         if (next == '-' || next == '+' || next == '!') {
             const Level level(*this);
             rest_.remove_prefix(1);
@@ -219,6 +225,22 @@ private:
         rest_.remove_prefix(inside.size());
         expect(')');
         return skipping_ ? Value{} : symbols_.probe(kind, first, second);
+    }
+
+    /// The element's name may have brackets of its own, as in `@x[3].m1[gm]`.
+    Value device_quantity() {
+        const auto end = std::find_if_not(rest_.begin() + 1, rest_.end(), continues_name);
+        const std::string_view text(rest_.begin() + 1, end);
+        const std::size_t open = text.rfind('[');
+        if (open == text.npos || open == 0 || !text.ends_with(']')) {
+            fail("this is not a device's quantity", "write it like @m1[gm]");
+        }
+        const std::optional<Value> value =
+            skipping_ ? Value{}
+                      : symbols_.device_quantity(text.substr(0, open), text.substr(open + 1, text.size() - open - 2));
+        if (!value) fail("a device's quantity cannot be used here", "use it in a measure");
+        rest_.remove_prefix(text.size() + 1);
+        return *value;
     }
 
     Value built_in(Token name, std::vector<Value>& arguments) {

@@ -34,6 +34,9 @@ public:
         return input(
             {kind.text == "v" ? Probe::Kind::voltage : Probe::Kind::current, std::string(first), std::string(second)});
     }
+    std::optional<Value> device_quantity(std::string_view element, std::string_view quantity) override {
+        return input({Probe::Kind::device, std::string(element), std::string(quantity)});
+    }
     std::optional<Value> call(Token /*name*/, std::span<const Value> /*arguments*/) override { return std::nullopt; }
     bool forgive_missing_comma(Token /*function*/) override { return false; }
 
