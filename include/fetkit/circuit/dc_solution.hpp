@@ -18,7 +18,7 @@ namespace detail {
 class ClosedCircuit {
 public:
     explicit ClosedCircuit(const BoundDeck& deck)
-        : equations_(deck.netlist, wiring_of(deck.netlist, 0, deck.netlist.elements.size())) {
+        : equations_(deck.netlist, wiring_of(deck.netlist, 0, deck.netlist.elements.size(), deck.extra_elements)) {
         NodeHints hints;
         for (const NodeValue& nodeset : deck.netlist.nodesets) hints.emplace_back(nodeset.node, nodeset.value.nominal);
         Samples samples(deck);
