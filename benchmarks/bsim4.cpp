@@ -1,8 +1,9 @@
 /// BSIM4 on one core: all currents with their Jacobian beside ngspice's time for the same, and beside the machine's
-/// limit.
+/// limit; and what the charges with their Jacobian add.
 
 #include <fetkit/bsim.hpp>
 #include <fetkit/circuit/binding.hpp>
+#include <fetkit/model/branch_charges.hpp>
 #include <fetkit/spice/read.hpp>
 
 #include <algorithm>
@@ -94,6 +95,26 @@ double kernel_seconds(const Prepared& prepared, double supply) {
            (gate_steps * drain_steps);
 }
 
+/// The same with the charges and their Jacobian: one step of a transient.
+template <class Prepared, class Dynamic>
+FETKIT_FLATTEN FETKIT_NOINLINE void dynamic_kernel(const Prepared& prepared, const Dynamic& dynamic, const Pack& vg,
+                                                   const Pack& vd) {
+    InternalVoltages<Pack> voltages{vg, vd, body_bias, body_bias, body_bias - vd};
+    benchmark::DoNotOptimize(voltages);
+    detail::BranchState<Pack> state = detail::branch_state<Bsim4>(prepared, dynamic, voltages);
+    benchmark::DoNotOptimize(state);
+}
+
+template <Real P>
+double dynamic_seconds(const Device<Bsim4, P>& device, double supply) {
+    const auto prepared = device.prepare().prepared;
+    const auto dynamic = Bsim4::prepare_dynamic(device.parameters, device.geometry, device.temperature, prepared);
+    return bench::least_seconds([&] {
+               sweep<Pack>(supply, [&](const Pack& vg, const Pack& vd) { dynamic_kernel(prepared, dynamic, vg, vd); });
+           }) /
+           (gate_steps * drain_steps);
+}
+
 void measure(const Subject& subject, const bench::Operations& cost) {
     const Netlist netlist = parse_deck(subject.deck(1), {.vary = Vary::none});
     const Device<Bsim4> device = bind_device(Bsim4{}, netlist, netlist.elements.at(0)).nominal;
@@ -109,7 +130,9 @@ void measure(const Subject& subject, const bench::Operations& cost) {
     };
     report("ngspice, with its charges and matrix stamps", peer);
     report("double", kernel_seconds<double>(one, subject.supply));
-    report("pack, every lane a device of its own", kernel_seconds<Pack>(each, subject.supply));
+    const double currents = report("pack, every lane a device of its own", kernel_seconds<Pack>(each, subject.supply));
+    const double with_charges = report("the same with charges", dynamic_seconds(samples, subject.supply));
+    std::printf("%-44s %10.2f\n", "its cost over the currents alone", with_charges / currents);
     const double seconds = report("pack, one device", kernel_seconds<Pack>(one, subject.supply));
     const double preparing = bench::least_seconds([&] { benchmark::DoNotOptimize(samples.prepare()); });
     std::printf("%-44s %10.1f\n", "prepare on a pack", 1e9 * preparing / Pack::size);
