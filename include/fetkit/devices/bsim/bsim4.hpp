@@ -6,6 +6,9 @@
 ///     const double id = nmos.evaluate(Bias<>{.vg = 1.0, .vd = 1.0}).id;
 ///
 /// Parameters have the names and units of a SPICE card, with `type` 1 for N and -1 for P.
+///
+/// Throughout this folder, chapter and equation numbers are those of the BSIM4 4.8 user's manual; docs/bsim.md says
+/// what else the code was written from.
 
 #include <fetkit/devices/bsim/bsim4/check.hpp>
 #include <fetkit/devices/bsim/bsim4/check_dynamic.hpp>

@@ -38,6 +38,7 @@ struct Size {
     P weff;
 };
 
+/// Eqs. (1.9) and (1.11). BSIM3 takes the offsets' laws at the drawn size.
 template <Real P, class Schema>
 [[nodiscard]] Size<P> effective_size(const Parameters<P, Schema>& p, const Geometry<P>& geometry) {
     constexpr bool bsim3 = family_of<Schema> == Family::bsim3;
@@ -54,7 +55,7 @@ template <Real P, class Schema>
             width - 2.0 * (p["wint"] + size_law(l, w, p["wln"], p["wwn"], p["wl"], p["ww"], p["wwl"]))};
 }
 
-/// One finger's width [m] less `offset` and the size terms that capacitances take, on either side.
+/// One finger's width [m] less `offset` and the size terms that capacitances take, on either side: eqs. (1.14), (1.17).
 template <class Card, Real P>
 [[nodiscard]] P capacitive_width(const Card& card, const P& offset) {
     constexpr bool bsim3 = Card::family == Family::bsim3;

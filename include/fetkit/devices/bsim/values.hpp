@@ -21,6 +21,7 @@ struct Values {
 };
 
 /// k1 and k2 of a card that gives a doping profile instead: a step from the channel's doping to nsub at depth xt.
+/// Eqs. (2.13) to (2.17), with the magnitudes of vbx and vbm.
 template <Real P, class Schema>
 void set_body_factors_from_profile(const Card<P, Schema>& card, Values<P>& v) {
     constexpr double body_factor_unit = 5.753e-12;  // sqrt(2 q epsilon_si) for a doping in cm^-3

@@ -1,5 +1,6 @@
 #pragma once
-/// BSIM4's gate resistance and its network of five body resistors.
+/// BSIM4's gate resistance and its network of five body resistors: eqs. (9.6) and (9.10) to (9.18). The network is
+/// reduced to the impedances that its three inner nodes see.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/channel.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 /// BSIM4's stress from the isolation trench, which depends on how far the diffusion reaches beyond the gate.
+/// Eqs. (14.3) to (14.9), in which Inv_sa + Inv_sb is the `closeness`.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 /// BSIM4's well proximity: dopants scattered off the edge of the well's mask land in nearby channels.
+/// Eq. (15.1).
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/values.hpp>

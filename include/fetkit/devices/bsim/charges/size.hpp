@@ -7,7 +7,7 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
-/// Of one finger [m]: the manual's Lactive and Wactive.
+/// Of one finger [m]: the manual's Lactive and Wactive, eqs. (1.13) to (1.16).
 template <Real P>
 struct ActiveSize {
     P length, width;

@@ -1,6 +1,6 @@
 #pragma once
 /// Impact ionisation in the velocity-saturated region. One law gives the body current and, with other coefficients, the
-/// rise of the channel current that it causes.
+/// rise of the channel current that it causes: eq. (6.1), and vds - vdseff over the VASCBE of eq. (5.47).
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>

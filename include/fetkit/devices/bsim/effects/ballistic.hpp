@@ -1,6 +1,7 @@
 #pragma once
 /// BSIM4's two corrections for channels of a few mean free paths: velocity overshoot, and the thermal velocity with
-/// which the source injects.
+/// which the source injects. Eqs. (5.53) and (5.54) come to a factor on the saturation field; eqs. (5.55) to (5.58) to
+/// one on the current, with the exponent 2 MM = 6 that the reference code has.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>

@@ -1,5 +1,9 @@
 #pragma once
 /// The effective body bias and the depletion layer under it. All of it depends on vbs alone.
+///
+/// Eq. (2.43) holds the bias above the `lowest` of eq. (2.44), and eq. (2.45) below 0.95 phi; each is a smooth_ramp().
+/// The depletion depth of eq. (2.27) and the scale length of eq. (2.26) are their values at zero bias times the
+/// square root and the fourth root of 1 - vbseff / phi, so those two roots are all that a bias needs.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>

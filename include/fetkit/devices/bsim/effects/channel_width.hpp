@@ -30,7 +30,7 @@ template <Real P, class Schema>
             body_factor, active};
 }
 
-/// Of one finger [m].
+/// Of one finger [m]: eqs. (1.10) and (1.12).
 template <Real P, Holds<P> T>
 [[nodiscard]] T width_at(const ChannelWidth<P>& c, const Body<P, T>& body, const T& vgsteff) {
     if (!c.active) return c.base;

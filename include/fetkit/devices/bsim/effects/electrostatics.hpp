@@ -1,5 +1,6 @@
 #pragma once
-/// The gate stack and the depletion layer at zero bias and the card's own temperature.
+/// The gate stack and the depletion layer at zero bias and the card's own temperature: eqs. (2.11), (2.24), (2.34),
+/// (2.35) and (5.40). The logarithms of ratios of densities are split, since the intrinsic one underflows in the cold.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/silicon.hpp>

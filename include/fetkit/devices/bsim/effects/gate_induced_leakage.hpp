@@ -1,5 +1,6 @@
 #pragma once
 /// BSIM4's gate-induced drain and source leakage: band-to-band tunnelling where the gate overlaps a diffusion.
+/// One function serves both sides: eqs. (6.3) and (6.4), or with gidlmod = 1 eqs. (6.8) and (6.9).
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>

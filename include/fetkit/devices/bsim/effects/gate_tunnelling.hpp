@@ -1,5 +1,9 @@
 #pragma once
 /// BSIM4's gate currents: to the channel, shared between its ends; to the body; and through the two overlaps.
+///
+/// Eqs. (4.5), (4.8), (4.10), (4.13) and (4.14) are each a voltage, times a supply of carriers (the manual's Vaux),
+/// times the transparency of tunnel_barrier.hpp. The oxide voltages are eqs. (4.1) to (4.4), and the shares of the
+/// channel's ends eqs. (4.19) to (4.21).
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/channel.hpp>

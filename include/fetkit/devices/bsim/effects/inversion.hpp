@@ -44,6 +44,7 @@ template <Real P, class Schema>
 }
 
 /// Vgsteff [V]: the overdrive Vgs - Vth well above threshold, and exponential in it below. Always positive.
+/// Eq. (3.7) with n divided out above and below, which leaves each exponential a function of one argument.
 template <Real P, Holds<P> T>
 [[nodiscard]] T effective_overdrive(const Inversion<P>& c, const T& overdrive, const T& swing) {
     const T per_swing_voltage = c.per_thermal_voltage / swing;
@@ -74,7 +75,8 @@ template <Real P, class Schema>
             0.7 * (adjustable ? card["bdos"] : P(1.0))};
 }
 
-/// The oxide in series with the inversion layer [F/m^2].
+/// The oxide in series with the inversion layer [F/m^2]: eqs. (3.5) and (3.6) as the physical oxide's capacitance less
+/// a correction, in one division.
 template <Real P, Holds<P> T>
 [[nodiscard]] T effective_capacitance(const ChargeCentroid<P>& c, const T& vgsteff) {
     return along<P>(vgsteff, [&](const auto& v) {

@@ -1,7 +1,8 @@
 #pragma once
 /// A source or drain junction: the ideal diode, its breakdown, and trap-assisted tunnelling.
 /// Saturation currents are carried as logarithms, since they underflow in the cold long before the diode stops
-/// conducting.
+/// conducting. So the product of eqs. (11.1) and (11.3) is taken as a sum of two exponentials, each with the logarithm
+/// of its factor in the exponent. The traps are eq. (11.11).
 
 #include <fetkit/devices/bsim/effects/limits.hpp>
 #include <fetkit/devices/bsim/effects/silicon.hpp>

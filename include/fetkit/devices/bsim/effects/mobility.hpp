@@ -1,5 +1,9 @@
 #pragma once
 /// Mobility's fall with the vertical field and with Coulomb scattering: every mobmod of BSIM3 and BSIM4.
+///
+/// This is the denominator of eqs. (5.6) to (5.8) and (5.13) to (5.16). They differ in three independent choices: the
+/// law in the field, whether the field follows the threshold, and the Coulomb term. The powers of the oxide thickness
+/// are taken into the coefficients.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/body_bias.hpp>

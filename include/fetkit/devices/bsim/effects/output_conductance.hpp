@@ -1,5 +1,9 @@
 #pragma once
 /// The rise of the current beyond saturation: channel-length modulation, DIBL and the pocket's barrier.
+///
+/// Eq. (5.49) divides vds - vdseff by the Early voltages of eqs. (5.37) to (5.48), which are infinite where an effect
+/// is off. Here it is multiplied by their inverses: `shortening` is 1 / Cclm of eq. (5.38), `pocket_loss` is 1 / F of
+/// eq. (5.39), and the first bracket of eq. (5.42) is 1 / (1 + vdsat / vb). VASCBE's factor is in avalanche.hpp.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/body_bias.hpp>

@@ -32,7 +32,7 @@ template <Real P, class Schema>
     return c;
 }
 
-/// The threshold [V] with the shift.
+/// The threshold [V] with the shift of eq. (2.22), whose logarithm is turned over to drop its sign.
 template <Real P, Holds<P> T>
 [[nodiscard]] T with_pocket_barrier(const PocketBarrier<P>& c, const ThresholdAndSwing<T>& plain, const T& vds) {
     T vth = plain.vth;

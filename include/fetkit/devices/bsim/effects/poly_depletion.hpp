@@ -31,6 +31,7 @@ template <Family family, Real P>
 }
 
 /// The gate voltage less the drop in the gate [V]. The drop levels off at the band gap, where the gate inverts.
+/// Eq. (1.7) gives the voltage that is left; this takes the drop itself, from eq. (1.5), so that it can be limited.
 template <Real P, Holds<P> T>
 [[nodiscard]] T depleted_gate_voltage(const PolyGate<P>& c, const T& vgs) {
     if (!c.active) return vgs;

@@ -1,5 +1,17 @@
 #pragma once
 /// Velocity saturation: the drain voltage at which it sets in, and the current up to there.
+///
+/// The manual's Vdsat is the smaller root of a Vdsat^2 + b Vdsat + c, eqs. (5.28) to (5.31). Put Vdsat = x vb, with
+/// vb = (vgsteff + 2 kT/q) / abulk, and divide by vb (vgsteff + 2 kT/q). With the pure numbers
+///
+///     loading = abulk width vsat cox rds,    shortfall = 1 / lambda - 1,    field = esat_l / vb
+///
+/// that leaves A x^2 - 2 H x + C = 0, where
+///
+///     A = loading + shortfall,    C = field + 2 loading,    2 H = 1 + 2 shortfall + field + 3 loading.
+///
+/// The manual's root, (H - sqrt(H^2 - A C)) / A, is 0 / 0 without series resistance, so it has eq. (5.27) for that
+/// case. Its conjugate, x = C / (H + sqrt(H^2 - A C)), serves both and loses no digits between them.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>
@@ -37,7 +49,7 @@ template <Real P, class Schema>
             is_active(a1)};
 }
 
-/// 1 / lambda - 1, where lambda = a2 + a1 vgsteff is held smoothly between 0 and 1.
+/// 1 / lambda - 1, where lambda = a2 + a1 vgsteff of eq. (5.32) is held smoothly between 0 and 1.
 template <Real P, Holds<P> T>
 [[nodiscard]] T velocity_shortfall(const Saturation<P>& c, const T& vgsteff) {
     if (!c.has_a1) return c.shortfall;
@@ -70,8 +82,7 @@ struct Pinch {
     T divisor;       ///< 2 / lambda - 1 + abulk degeneration
 };
 
-/// vdsat is where the triode current through rds meets the current of carriers at vsat. In units of vb that is the
-/// smaller root of a quadratic, taken in the form that stays exact when the square term vanishes.
+/// vdsat is where the triode current through rds meets the current of carriers at vsat. The quadratic is derived above.
 template <Real P, Holds<P> T>
 [[nodiscard]] Pinch<T> pinch_off(const Saturation<P>& c, const Transport<T>& t) {
     Pinch<T> out;
@@ -88,19 +99,21 @@ template <Real P, Holds<P> T>
     return out;
 }
 
-/// Vdseff [V]: vds below vdsat and vdsat above. Exactly zero with vds.
+/// Vdseff [V] of eq. (5.33): vds below vdsat and vdsat above. Exactly zero with vds.
 template <Real P, Holds<P> T>
 [[nodiscard]] T effective_drain_voltage(const Saturation<P>& c, const T& vdsat, const T& vds) {
     return smooth_min(vdsat, vds, c.delta);
 }
 
-/// The Early voltage at vdsat [V], which keeps the output conductance continuous there.
+/// The Early voltage at vdsat [V], which keeps the output conductance continuous there: eq. (5.51), in the
+/// terms of the quadratic.
 template <Real T>
 [[nodiscard]] T early_voltage_at_vdsat(const Transport<T>& t, const Pinch<T>& pinch) {
     return (t.esat_l + pinch.vdsat + pinch.degeneration * t.vgsteff * (2.0 - pinch.fraction)) / pinch.divisor;
 }
 
 /// The current over vdseff [S], rds included. `capacity` is mobility esat capacitance [S/m].
+/// Eqs. (5.23) and (5.24) over one denominator; dividing out vdseff keeps it finite at vds = 0.
 template <Real T>
 [[nodiscard]] T triode_conductance(const Transport<T>& t, const Pinch<T>& pinch, const T& capacity, const T& vdseff) {
     const T drive = capacity * t.width * t.vgsteff * (1.0 - 0.5 * vdseff * pinch.per_vb);

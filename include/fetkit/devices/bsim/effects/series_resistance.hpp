@@ -1,6 +1,7 @@
 #pragma once
 /// The resistance of the lightly doped extensions, which gate and body bias move. BSIM3 and rdsmod = 0 fold it into the
-/// channel current; rdsmod = 1 puts it outside, on either side.
+/// channel current; rdsmod = 1 puts it outside, on either side. These are eqs. (5.17) to (5.19), with the
+/// bias-dependent factor kept positive by a smooth ramp, as in the reference code.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/body_bias.hpp>

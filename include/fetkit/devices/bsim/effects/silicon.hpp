@@ -13,13 +13,13 @@ inline constexpr double vacuum_permittivity = 8.85418e-12;   ///< [F/m]
 inline constexpr double silicon_permittivity = 1.03594e-10;  ///< [F/m]
 inline constexpr double per_cubic_centimetre = 1e6;          ///< [m^-3]; cards give doping in cm^-3.
 
-/// [eV]
+/// [eV], eq. (13.62).
 template <Real P>
 [[nodiscard]] P band_gap(const P& temperature) {
     return 1.16 - 7.02e-4 * square(temperature) / (temperature + 1108.0);
 }
 
-/// ln(ni / cm^-3). ni itself underflows near 8.6 K.
+/// ln(ni / cm^-3), the logarithm of eq. (13.63). ni itself underflows near 8.6 K.
 template <Real P>
 [[nodiscard]] P log_intrinsic_density(const P& temperature) {
     constexpr double log_at_room_temperature = 23.397414486372940;  // ln(1.45e10)

@@ -1,6 +1,6 @@
 #pragma once
-/// BSIM's temperature laws. Each group has a temperature of its own, so that a model for the cold can let them
-/// saturate.
+/// BSIM's temperature laws (chapter 13). Each group has a temperature of its own, so that a model for the cold can let
+/// them saturate.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>

@@ -1,5 +1,11 @@
 #pragma once
 /// The threshold voltage and the swing factor: body effect, short and narrow channels, DIBL and temperature.
+///
+/// The threshold is eq. (2.40) plus eq. (13.1), sorted by what each term depends on, so that most is summed once:
+///
+///     vth = base + body_factor sqrt(phi - vbseff) + body_slope vbseff - roll-offs(vbseff) - dibl(vbseff) vds
+///
+/// The last two terms of eq. (2.40) are in pocket_barrier.hpp. The swing is eqs. (3.21) and (3.22).
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/body_bias.hpp>
@@ -12,7 +18,8 @@
 namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
 /// The share of the junctions' potential that reaches the middle of a channel `ratio` scale lengths long:
-/// 1 / (2 cosh(ratio) - 2) in BSIM4, and the first two terms of a like series in BSIM3.
+/// 1 / (2 cosh(ratio) - 2) in BSIM4, and the first two terms of a like series in BSIM3. The first is eq. (2.25),
+/// written in exp(-ratio), which cannot overflow in a long channel.
 template <Family family, Real T>
 [[nodiscard]] T coupling(const T& ratio) {
     if constexpr (family == Family::bsim4) {

@@ -1,5 +1,6 @@
 #pragma once
-/// The law that all of BSIM4's gate currents follow, and its coefficients for each path.
+/// The law that all of BSIM4's gate currents follow, and its coefficients for each path. The exponent of
+/// eq. (4.5) and its like is multiplied out, once, to a quadratic in the oxide voltage.
 
 #include <fetkit/devices/bsim/card.hpp>
 #include <fetkit/devices/bsim/effects/limits.hpp>
@@ -74,7 +75,7 @@ template <Real P, class Schema>
                            coefficient("cigsd", "cigs", "cigd", 0.03));
 }
 
-/// The flat-band voltage that goes with the threshold at zero bias [V].
+/// The flat-band voltage that goes with the threshold at zero bias [V]: Vfbzb of eq. (4.3).
 template <Real P, class Schema>
 [[nodiscard]] P channel_flat_band(const Card<P, Schema>& card, const Values<P>& v, const ThresholdTerms<P>& t,
                                   const Threshold<P>& threshold) {
@@ -83,7 +84,7 @@ template <Real P, class Schema>
            t.pocket_shift + slope * t.relative_rise - v.stack.phi - v.k1 * v.stack.root_phi;
 }
 
-/// The flat-band voltage between the gate and the diffusions [V].
+/// The flat-band voltage between the gate and the diffusions [V]: eq. (4.18), without vfbsdoff.
 template <Real P, class Schema>
 [[nodiscard]] P overlap_flat_band(const Card<P, Schema>& card, const Values<P>& v) {
     const P diffusion_doping = card.doping("nsd", 1.000001e24, 1e23);
