@@ -159,6 +159,19 @@ TEST_CASE("BSIM4's thermal noise is 4kT gds with no drain voltage", "[bsim]") {
     }
 }
 
+TEST_CASE("version 4.5 warns where its tnoimod = 1 loses the noise, and berkeley = 1 restores it", "[bsim]") {
+    const std::string card = "level=54 version=4.5 vth0=0.3 k3=0 ud=0 delta=1e-5 tnoimod=1 rnoib=0.3 ";
+    const auto findings = [&](const std::string& more) {
+        const Device<Bsim4> device = device_of(card + more);
+        return Bsim4::check_dynamic(device.parameters, device.geometry, device.temperature);
+    };
+    CHECK(findings("").empty());
+    CHECK_THAT(findings("tnoib=1e8").at(0).cause, ContainsSubstring("falls to zero"));
+    CHECK(findings("tnoib=1e8 berkeley=0").empty());
+    CHECK(DynamicDevice(device_of(card + "tnoib=1e8")).small_signal(Bias<>{.vg = 1.2}).sid == 0.0);
+    check_thermal_equilibrium(device_of(card + "tnoib=1e8 berkeley=1"), 1.2, 1e-3);
+}
+
 TEST_CASE("BSIM4's charges follow a change of delvto without being prepared again", "[bsim]") {
     Device<Bsim4> device = device_of(full_card());
     const auto before = device.prepare().prepared;

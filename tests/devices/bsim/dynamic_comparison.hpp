@@ -18,10 +18,10 @@
 namespace fetkit::test {
 
 /// For an N device: accumulation, depletion, weak to strong inversion, both signs of vds, and both of the body bias.
-/// None has vds = 0, where BSIM's capacitances jump and rounding picks the side.
+/// None has vds = 0 or an unbiased junction, where BSIM's capacitances may jump and rounding picks the side.
 inline std::vector<Bias<>> dynamic_biases(double supply = 1.2) {
     std::vector<Bias<>> biases{{-1.2, 0.3, 0.0, -0.1}, {-0.3, 0.0, 1.0, -0.01}, {0.25, 0.6, 0.0, -0.02},
-                               {0.45, 1.2, 0.0, -0.5}, {0.6, 0.1, 0.0, 0.1},    {1.2, 0.01, 0.0, -0.9},
+                               {0.45, 1.2, 0.0, -0.5}, {0.6, 0.1, 0.0, 0.08},   {1.2, 0.01, 0.0, -0.9},
                                {1.2, 1.2, 0.0, -0.01}, {1.1, 0.2, 0.9, -0.2},   {1.2, 0.1, 0.25, 0.0}};
     const double scale = supply / 1.2;
     for (Bias<>& b : biases) b = {scale * b.vg, scale * b.vd, scale * b.vs, std::min(scale * b.vb, 0.3)};

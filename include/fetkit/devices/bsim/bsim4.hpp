@@ -113,8 +113,8 @@ struct Bsim4 {
 
     /// The rest is what a DynamicModel gives: see model/dynamic.hpp.
     [[nodiscard]] static std::vector<Finding> check_dynamic(const Parameters<double, Schema>& values,
-                                                            const Geometry<double>& geometry, double /*temperature*/) {
-        return detail::bsim::check_bsim4_dynamic(values, geometry);
+                                                            const Geometry<double>& geometry, double temperature) {
+        return detail::bsim::check_bsim4_dynamic(values, geometry, temperature);
     }
 
     /// The result stays right for a `prepared` that add_to_delvto() has changed since.

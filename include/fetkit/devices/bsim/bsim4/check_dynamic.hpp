@@ -3,6 +3,7 @@
 
 #include <fetkit/devices/bsim/bsim4/check.hpp>
 #include <fetkit/devices/bsim/bsim4/prepare.hpp>
+#include <fetkit/devices/bsim/bsim4/thermal_noise.hpp>
 #include <fetkit/devices/bsim/charges/size.hpp>
 #include <fetkit/devices/bsim/findings.hpp>
 #include <fetkit/model/concepts.hpp>
@@ -61,8 +62,26 @@ inline void check_noise_values(const Bsim4Card<double>& card, Bsim4Findings& fin
     if (mode == 2) require_no_negative({"rnoic"});
 }
 
+/// ngspice's version 4.5 takes the share theta^2 off the channel's noise and does not add it at the source. That is an
+/// error of some percent in most devices, and the whole noise where theta passes 1 in the working range.
+inline void check_split_noise(const Bsim4Card<double>& card, double temperature, Bsim4Findings& findings) {
+    if (card.option("tnoimod") != 1 || card.version >= 460 || card.given("berkeley")) return;
+    constexpr double working_field = 4.3e8;  // [V/m] 1.8 V on 4.2 nm of oxide, or 5 V on 11.6 nm.
+    const Values<double> v = nominal_values(card);
+    const double supply = working_field * v.stack.tox;
+    const Bsim4Prepared<double> p = prepare_bsim4(card, v, Temperatures<double>::all(temperature));
+    const HeatedFactor<double> theta{card["rnoib"], card["tnoib"] * card.size.leff};
+    if (!(heated(theta, bsim4_channel(p.channel, supply, 0.0, 0.0)) > 1.0)) return;
+    findings.warn(
+        "tnoimod",
+        "with tnoimod = 1 in version 4.5 this channel's thermal noise falls to zero in triode before the gate "
+        "reaches " +
+            format_number(supply, 2) + " V; in ngspice it turns negative",
+        "add berkeley = 1 to the card for the published model, or berkeley = 0 to keep this");
+}
+
 [[nodiscard]] inline std::vector<Finding> check_bsim4_dynamic(const Parameters<double, Bsim4Schema>& parameters,
-                                                              const Geometry<double>& geometry) {
+                                                              const Geometry<double>& geometry, double temperature) {
     const Bsim4Card<double> card(parameters, geometry);
     Bsim4Findings findings(parameters, geometry);
     if (!(card.size.leff > 0.0 && card.size.weff > 0.0)) return {};  // check_bsim4() says so.
@@ -77,6 +96,7 @@ inline void check_noise_values(const Bsim4Card<double>& card, Bsim4Findings& fin
     check_additions(parameters, card, false, findings);
     check_charge_values(card, findings);
     check_noise_values(card, findings);
+    check_split_noise(card, temperature, findings);
     return findings.list;
 }
 

@@ -43,6 +43,7 @@ template <Real P>
     c.temperature = temperature;
     c.four_kt = 4.0 * kt;
     c.version_45 = card.version < 460;
+    const bool corrected = !c.version_45 || card.option("berkeley") != 0;
     c.per_device = 1.0 / card.geometry.m;
     c.thermal = {card.option("tnoimod"),
                  card["ntnoi"],
@@ -52,7 +53,7 @@ template <Real P>
                  {card["rnoia"], card["tnoia"] * leff},
                  {card["rnoib"], card["tnoib"] * leff},
                  {card["rnoic"], card["tnoic"] * leff},
-                 !c.version_45};
+                 corrected};
     c.unified = {card.for_p_type("noia", 6.188e40),
                  card.for_p_type("noib", 1.5e25),
                  card["noic"],
@@ -83,11 +84,11 @@ template <Real P, Holds<P> T>
     return c.simple_scale * exp(c.af * log(max(abs(channel.ids) * c.per_device, least_current)));  // Eq. (10.1)
 }
 
-/// What tnoimod = 1 adds to the noise resistance [ohm] of the lower end, whose own is `series`. Version 4.5 has the
-/// factor on that resistor's noise the wrong way up, so that it lowers the noise; its cards were fitted with that.
+/// What tnoimod = 1 adds to the noise resistance [ohm] of the lower end, whose own is `series`. Uncorrected, the
+/// factor on that resistor's noise is the wrong way up, and lowers it.
 template <Real P, Holds<P> T>
 [[nodiscard]] T excess_at_source_end(const Bsim4Noise<P>& c, const T& added, const T& series) {
-    return c.version_45 ? T(-series * added / (series + added + tiny)) : added;
+    return c.thermal.corrected ? added : T(-series * added / (series + added + tiny));
 }
 
 /// rgatemod = 2 makes one resistor of the electrode and the channel's input resistance. This is its noise resistance

@@ -30,7 +30,7 @@ struct ThermalNoise {
     P rds_share;          ///< What of one finger's rds is in series with the whole channel.
     P least_conductance;  ///< [S]
     HeatedFactor<P> beta, theta, correlation;
-    bool limits_theta;  ///< From version 4.6.
+    bool corrected;  ///< tnoimod = 1 as from version 4.6, which limits theta and adds the source's share.
 };
 
 /// tnoimod = 0: the conductance [S] whose 4kT is the noise, from the channel's charge in series with rds (eqs. 10.9
@@ -57,7 +57,7 @@ template <Real P, Holds<P> T>
                                            const Channel<T>& channel, const T& transconductance, const T& gds) {
     const T beta = heated(c.beta, channel);
     T theta = heated(c.theta, channel);
-    if (c.limits_theta) theta = min(theta, 0.9 * min(beta, 1.0));
+    if (c.corrected) theta = min(theta, 0.9 * min(beta, 1.0));
     const T chord_resistance = 1.0 / (model.count * max(channel.conductance, c.least_conductance));
     const T remainder = square(beta * transconductance + gds) - square(theta * (transconductance + gds));
     return {max(remainder, 0.0) * chord_resistance, square(theta) * chord_resistance};
