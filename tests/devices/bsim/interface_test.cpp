@@ -192,8 +192,8 @@ TEST_CASE("BSIM refuses by name what it cannot compute", "[bsim]") {
         CHECK_THROWS_WITH(n_device<Bsim4>("level=54 " + fault.first), ContainsSubstring(fault.second));
     }
     CHECK_THROWS_WITH(n_device<Bsim4>("level=54", "w=1u l=1u dtemp=10"), ContainsSubstring("dtemp"));
-    CHECK_THROWS_WITH(n_device<Bsim3>("level=49 acm=2"), ContainsSubstring("acm"));
-    CHECK_THROWS_WITH(n_device<Bsim3>("level=49 version=3.1"), ContainsSubstring("version"));
+    CHECK_THROWS_WITH(n_device<Bsim3>("level=49 acm=5"), ContainsSubstring("acm"));
+    CHECK_THROWS_WITH(n_device<Bsim3>("level=49 version=2.9"), ContainsSubstring("version"));
     CHECK_THROWS_WITH(n_device<Bsim3>("level=49", "w=2u l=1u nf=2"), ContainsSubstring("nf"));
 }
 

@@ -1,15 +1,23 @@
 #pragma once
-/// BSIM3v3 at DC, versions 3.2 and 3.3, by the BSIM Group of the University of California, Berkeley.
+/// BSIM3v3, versions 3.0 to 3.3, by the BSIM Group of the University of California, Berkeley.
 /// Its members mean what those of Bsim4 do.
 
+#include <fetkit/devices/bsim/bsim3/charges.hpp>
+#include <fetkit/devices/bsim/bsim3/check.hpp>
+#include <fetkit/devices/bsim/bsim3/check_dynamic.hpp>
+#include <fetkit/devices/bsim/bsim3/dynamic.hpp>
+#include <fetkit/devices/bsim/bsim3/noise.hpp>
 #include <fetkit/devices/bsim/bsim3/prepare.hpp>
 #include <fetkit/devices/bsim/bsim3/table.hpp>
+#include <fetkit/devices/bsim/bsim3/versions.hpp>
 #include <fetkit/devices/bsim/components.hpp>
 #include <fetkit/devices/bsim/effects/channel.hpp>
 #include <fetkit/devices/bsim/effects/junction.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/concepts.hpp>
+#include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/network.hpp>
+#include <fetkit/model/orientation.hpp>
 #include <fetkit/model/parameters.hpp>
 #include <fetkit/numeric/config.hpp>
 
@@ -23,6 +31,8 @@ struct Bsim3 {
     using Schema = detail::bsim::Bsim3Schema;
     template <Real P>
     using Prepared = detail::bsim::Bsim3Prepared<P>;
+    template <Real P>
+    using Dynamic = detail::bsim::Bsim3Dynamic<P>;
 
     [[nodiscard]] static Parameters<double, Schema> parameters() { return Parameters<double, Schema>(); }
 
@@ -36,7 +46,7 @@ struct Bsim3 {
     template <Real P>
     [[nodiscard]] static Prepared<P> prepare(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
                                              const P& temperature) {
-        return detail::bsim::prepare_bsim3(detail::bsim::Bsim3Card<P>(values, geometry), temperature);
+        return detail::bsim::prepare_bsim3(detail::bsim::VersionedCard<P>(values, geometry).card(), temperature);
     }
 
     template <Real P>
@@ -53,7 +63,7 @@ struct Bsim3 {
     [[nodiscard]] static IntrinsicCurrents<T> intrinsic(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                         const T& vbs) {
         BsimComponents<T> i = components(prepared, vgs, vds, vbs);
-        return {.drain = select(primal(vds) < 0.0, -i.ids, i.ids + i.isub), .bulk = -i.isub};
+        return on_terminals(prepared, i.ids, i.isub, primal(vds) < 0.0);
     }
 
     template <Real P, Holds<P> T>
@@ -72,6 +82,73 @@ struct Bsim3 {
         detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
         detail::bsim::Channel<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
         return {.ids = c.ids, .isub = c.isub, .vth = c.vth, .vdsat = c.vdsat};
+    }
+
+    [[nodiscard]] static std::vector<Finding> check_dynamic(const Parameters<double, Schema>& values,
+                                                            const Geometry<double>& geometry, double /*temperature*/) {
+        return detail::bsim::check_bsim3_dynamic(values, geometry);
+    }
+
+    template <Real P>
+    [[nodiscard]] static Dynamic<P> prepare_dynamic(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
+                                                    const P& temperature, const Prepared<P>& prepared) {
+        return detail::bsim::prepare_bsim3_dynamic(detail::bsim::VersionedCard<P>(values, geometry).card(), temperature,
+                                                   prepared.channel);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static IntrinsicState<T> intrinsic_state(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                                           const T& vgs, const T& vds, const T& vbs) {
+        detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
+        detail::bsim::Channel<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
+        IntrinsicState<T> state{.currents = on_terminals(prepared, c.ids, c.isub, bias.reversed)};
+        if (dynamic.has_intrinsic_charges) {
+            state.charges = detail::bsim::on_named_ends(
+                detail::bsim::bsim3_charges(dynamic.gate, prepared.channel, c, bias.vds, bias.vbs), bias.reversed);
+        }
+        return state;
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static OverlapCharges<T> overlap_charges(const Prepared<P>& /*prepared*/, const Dynamic<P>& dynamic,
+                                                           const T& vgs, const T& vgd, const T& vgb) {
+        return {detail::bsim::overlap_charge(dynamic.source_overlap, vgs),
+                detail::bsim::overlap_charge(dynamic.drain_overlap, vgd), dynamic.bulk_overlap * vgb};
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static T source_junction_charge(const Prepared<P>& /*prepared*/, const Dynamic<P>& dynamic,
+                                                  const T& forward_bias) {
+        return detail::bsim::junction_charge(dynamic.source_junction, forward_bias);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static T drain_junction_charge(const Prepared<P>& /*prepared*/, const Dynamic<P>& dynamic,
+                                                 const T& forward_bias) {
+        return detail::bsim::junction_charge(dynamic.drain_junction, forward_bias);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static NoiseSources<T> noise(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
+                                               const InternalVoltages<T>& u, const T& frequency) {
+        return detail::bsim::bsim3_noise(dynamic.noise, dynamic.gate, prepared.channel,
+                                         detail::orient(u[0], u[1], u[2]), drain_junction(prepared, u[4]), frequency);
+    }
+
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static ChannelLevels<T> channel_levels(const Prepared<P>& prepared, const T& vgs, const T& vds,
+                                                         const T& vbs) {
+        BsimComponents<T> inside = components(prepared, vgs, vds, vbs);
+        return {inside.vth, inside.vdsat};
+    }
+
+private:
+    /// From the currents of the oriented channel.
+    template <Real P, Holds<P> T>
+    [[nodiscard]] static IntrinsicCurrents<T> on_terminals(const Prepared<P>& prepared, const T& ids, const T& isub,
+                                                           const Mask<T>& reversed) {
+        if (prepared.impact_from_source) return {.drain = select(reversed, isub - ids, ids), .bulk = -isub};
+        return {.drain = select(reversed, -ids, ids + isub), .bulk = -isub};
     }
 };
 

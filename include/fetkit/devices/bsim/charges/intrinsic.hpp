@@ -88,13 +88,14 @@ template <Real P, Holds<P> T>
 /// The charge-thickness model: charge lies below the surface, and the surface potential still rises in inversion.
 template <Real P>
 struct ChargeThickness {
-    P cox;              ///< Of the physical oxide [F/m^2].
-    P deepest;          ///< A third of the Debye length, as a share of the oxide's elastance.
-    P rounding;         ///< Of that limit, in the same unit.
-    P rate;             ///< At which the layer deepens from accumulation to depletion [1/V].
-    P thermal_voltage;  ///< [V]
-    P bending_offset;   ///< 2 k1ox sqrt(phi) [V]
-    P bending_scale;    ///< 1 / (moin k1ox^2 kT/q) [1/V^2]
+    P cox;                       ///< Of the physical oxide [F/m^2].
+    P deepest;                   ///< A third of the Debye length, as a share of the oxide's elastance.
+    P rounding;                  ///< Of that limit, in the same unit.
+    P rate;                      ///< At which the layer deepens from accumulation to depletion [1/V].
+    P thermal_voltage;           ///< [V]
+    P bending_offset;            ///< 2 k1ox sqrt(phi) [V]
+    P bending_scale;             ///< 1 / (moin k1ox^2 kT/q) [1/V^2]
+    bool keeps_positive = true;  ///< The overdrive that the bending leaves; BSIM3 before 3.3 does not.
 };
 
 /// `tox` and `cox` are the physical oxide's.
@@ -129,7 +130,7 @@ template <Real P, Holds<P> T>
     constexpr double rounding = 1e-3;  // [V]
     return along<P>(overdrive, [&](const auto& v) {
         const auto bending = c.thermal_voltage * log(1.0 + (c.bending_offset + v) * v * c.bending_scale);
-        return smooth_ramp(v - bending - rounding, 4.0 * rounding * v);
+        return c.keeps_positive ? smooth_ramp(v - bending - rounding, 4.0 * rounding * v) : v - bending;
     });
 }
 

@@ -15,6 +15,7 @@ struct Overlap {
     P depletable;  ///< The lightly doped part [F].
     P kappa;       ///< The square of its body factor [V].
     bool depletes;
+    double rounding = 0.02;  ///< Of the corner where depletion starts [V].
 };
 
 /// On the gate [C], `gate` being its voltage against the diffusion: eqs. (7.87) and (7.88), whose Vgs,overlap is minus
@@ -22,9 +23,8 @@ struct Overlap {
 template <Real P, Holds<P> T>
 [[nodiscard]] T overlap_charge(const Overlap<P>& c, const T& gate) {
     if (!c.depletes) return c.fixed * gate;
-    constexpr double rounding = 0.02;  // [V]
     return along<P>(gate, [&](const auto& v) {
-        const auto reverse = smooth_ramp(-(v + rounding), 4.0 * rounding);
+        const auto reverse = smooth_ramp(-(v + c.rounding), 4.0 * c.rounding);
         const auto depleted = sqrt(c.kappa * (0.25 * c.kappa + reverse)) - 0.5 * c.kappa;
         return c.fixed * v + c.depletable * (v + reverse - depleted);
     });
