@@ -8,6 +8,7 @@
 #include <fetkit/extract.hpp>
 #include <fetkit/fgmos.hpp>
 #include <fetkit/io.hpp>
+#include <fetkit/level1.hpp>
 #include <fetkit/model.hpp>
 #include <fetkit/numeric.hpp>
 #include <fetkit/psp.hpp>

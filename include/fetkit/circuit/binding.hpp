@@ -75,10 +75,14 @@ public:
         device.geometry.m = element_.multiplier;
         if (card_.type == "nmos" || card_.type == "pmos") device.set("type", card_.type == "nmos" ? 1.0 : -1.0);
         if (device.parameters.schema().find("tnom")) device.set("tnom", netlist_.nominal_temperature - zero_celsius);
-        for (const NamedValue& given : card_.parameters) assign(given, ParameterScope::card);
+        for (const NamedValue& given : card_.parameters) {
+            const bool is_size = has_default_size && (given.name == "w" || given.name == "l");
+            assign(given, is_size ? ParameterScope::instance : ParameterScope::card);
+        }
         for (const NamedValue& given : element_.parameters) assign(given, ParameterScope::instance);
+        if constexpr (has_default_size) fill_missing_sizes();
         for (const char* const size : {"w", "l"}) {
-            if (find_value(element_.parameters, size) != nullptr) continue;
+            if (has_default_size || find_value(element_.parameters, size) != nullptr) continue;
             throw InputError(netlist_.locate(element_.place), "'" + element_.name + "' has no " + size,
                              "give both w and l on its line; there is no default size");
         }
@@ -99,6 +103,22 @@ public:
     }
 
 private:
+    /// Such a model also takes w and l from its card, for the lines that leave them out.
+    static constexpr bool has_default_size = requires { M::default_size; };
+
+    void fill_missing_sizes() {
+        const auto missing = [&](std::string_view size) {
+            return find_value(element_.parameters, size) == nullptr && find_value(card_.parameters, size) == nullptr;
+        };
+        if (missing("w")) bound_.nominal.geometry.w = M::default_size;
+        if (missing("l")) bound_.nominal.geometry.l = M::default_size;
+        // Leaving out both is the textbook's way to say w / l = 1.
+        if (missing("w") == missing("l")) return;
+        const std::string size = missing("w") ? "w" : "l";
+        report({size, size + " is not given, so it is SPICE's default of " + format_number(M::default_size) + " m",
+                "give both w and l", false});
+    }
+
     [[nodiscard]] std::string owner(ParameterScope scope) const {
         return scope == ParameterScope::card ? "model '" + card_.name + "'" : "'" + element_.name + "'";
     }
