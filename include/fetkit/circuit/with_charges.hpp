@@ -20,6 +20,7 @@ namespace fetkit::inline FETKIT_ISA {
 extern template void detail::add_charges<Bsim3>(Transistor&, const Netlist&, const Element&);
 extern template void detail::add_charges<Bsim4>(Transistor&, const Netlist&, const Element&);
 extern template void detail::add_charges<CryoBsim4>(Transistor&, const Netlist&, const Element&);
+extern template void detail::add_charges<Level1>(Transistor&, const Netlist&, const Element&);
 extern template void detail::add_charges<Psp103>(Transistor&, const Netlist&, const Element&);
 #endif
 

@@ -13,6 +13,7 @@
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/card_level.hpp>
 #include <fetkit/spice/expression/program.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/write.hpp>
@@ -149,6 +150,7 @@ private:
             const std::string& name = parameter.name;
             if (name == "lmin" || name == "lmax" || name == "wmin" || name == "wmax") continue;
             std::string assignment = ' ' + parameter.name + '=' + number(parameter.value, parameter.place);
+            if (name == "level") assignment = " level=" + format_number(ngspice_level(card), 0);
             // ngspice compares versions as text.
             if (parameter.name == "version" && assignment.find('.') == std::string::npos) assignment += ".0";
             if (line.size() + assignment.size() > width) add_line(std::exchange(line, "+"), card.place);
