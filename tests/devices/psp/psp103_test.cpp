@@ -104,10 +104,10 @@ TEST_CASE("what PSP 103 cannot do is refused by name") {
                                                                                  {"l", 2e-8}}) {
         CHECK_THROWS_WITH(with(made_up_nmos(), {bad}).prepare(), ContainsSubstring(bad.first + std::string(" = ")));
     }
-    for (const char* const name : {"swnud", "swedge", "swjunasym", "swdelvtac", "swjunexp", "sa", "sc", "sca"}) {
+    for (const char* const name : {"swnud", "swedge", "swjunasym", "swjunexp", "sa", "sc", "sca"}) {
         CHECK(Psp103::foreign(name).kind == ForeignName::Kind::unsupported);
     }
-    CHECK(Psp103::foreign("nfalw").kind == ForeignName::Kind::inert);
+    CHECK(Psp103::foreign("munqso").kind == ForeignName::Kind::inert);
     CHECK(Psp103::foreign("nfal").kind == ForeignName::Kind::unknown);
     CHECK(Psp103::foreign("trise").target == "dta");
 }

@@ -1,6 +1,7 @@
 #pragma once
 /// Ward-Dutton charges: the linearised inversion charge integrated along the channel, the drain taking the weight y /
 /// L.
+/// PSP 103.6 manual, section 4.3.2: `bow` is its Fj, `gradual` its G(delta L) and `pinched` its Q(delta L).
 
 #include <fetkit/devices/psp/linearisation.hpp>
 #include <fetkit/model/bias.hpp>

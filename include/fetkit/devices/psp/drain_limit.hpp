@@ -1,6 +1,7 @@
 #pragma once
 /// Drain-voltage limiting. With velocity saturation the linearised current peaks and then falls, so the channel must
 /// not see a drain voltage beyond the peak. The estimate of that voltage is PSP 103's.
+/// PSP 103.6 manual, section 4.2.6.
 
 #include <fetkit/devices/psp/equation.hpp>
 #include <fetkit/devices/psp/linearisation.hpp>

@@ -1,5 +1,5 @@
 #pragma once
-/// Weak avalanche: impact ionisation in the pinched-off part of the channel.
+/// Weak avalanche: impact ionisation in the pinched-off part of the channel. Section 4.2.16.
 
 #include <fetkit/devices/psp/psp103/body.hpp>
 #include <fetkit/devices/psp/psp103/channel.hpp>
@@ -29,16 +29,16 @@ template <Real P>
             .active = p.option("swimpact") != 0 && is_active(strength)};
 }
 
-/// From the drain into the body [A].
+/// Pairs made for each carrier of the channel, Mavl.
 template <Real P, Holds<P> T>
-[[nodiscard]] T avalanche_current(const Avalanche<P>& avalanche, const SourceEnd<T>& source,
-                                  const ChannelState<T>& channel, const T& vds) {
+[[nodiscard]] T avalanche_multiplication(const Avalanche<P>& avalanche, const SourceEnd<T>& source,
+                                         const ChannelState<T>& channel, const T& vds) {
     const T excess = vds - avalanche.channel_share * channel.rise;
     const Mask<T> quiet = primal(excess) <= 1e-30;
     if (!avalanche.active || all(quiet)) return 0.0;
     const T widening = sqrt(square(avalanche.root_potential) + source.vsb) - avalanche.root_potential;
     const T multiplication = excess * exp(-avalanche.onset * (1.0 + avalanche.by_body * widening) / excess);
-    return select(quiet, 0.0, avalanche.strength * multiplication * channel.current);
+    return select(quiet, 0.0, avalanche.strength * multiplication);
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::psp

@@ -1,6 +1,8 @@
 #pragma once
 /// How well the gate controls the barrier: drain-induced lowering, and the swing that interface states and a short
 /// channel add.
+/// Sections 4.2.2 and 4.2.4. The square root of the saturating drain voltage is in its conjugate form, which holds at
+/// cfd = 0 too.
 
 #include <fetkit/devices/psp/psp103/body.hpp>
 #include <fetkit/devices/psp/psp103/instance.hpp>

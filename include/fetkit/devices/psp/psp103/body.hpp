@@ -1,5 +1,6 @@
 #pragma once
 /// The body: flat band, pocket implants, bulk potential and body factor, with their quantum-mechanical shift.
+/// Sections 3.2, 4.1 and, for the limit on forward bias, 4.2.1.
 
 #include <fetkit/devices/psp/psp103/instance.hpp>
 #include <fetkit/devices/psp/retrograde.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 /// The channel of PSP 103: the core, with the effects of a real transistor put in at its source and its midpoint.
+/// Sections and equations named in this folder are those of the PSP 103.6 manual; docs/psp.md maps them to the files.
 
 #include <fetkit/devices/psp/drain_limit.hpp>
 #include <fetkit/devices/psp/linearisation.hpp>
@@ -51,6 +52,7 @@ struct SourceEnd {
     T per_volt;  ///< Its inverse.
 };
 
+/// Sections 4.2.1 to 4.2.5.
 template <Real P, Holds<P> T>
 [[nodiscard]] SourceEnd<T> source_end(const ChannelEffects<P>& effects, const Oriented<T>& bias) {
     const Body<P>& body = effects.body;
@@ -79,10 +81,29 @@ struct ChannelState {
     T current;      ///< From drain to source, all fingers [A].
 };
 
-/// Where has_no_channel, only `limited_vds` means anything.
+/// How the carriers move, which only noise and reports ask. It stands apart from ChannelState so that the currents
+/// neither work it out nor store it.
+template <Real T>
+struct ChannelFlow {
+    T saturation_voltage;  ///< Vdsat [V]
+    T charge;              ///< qim + alpha phit, which drift and diffusion move together [V].
+    T conductance;         ///< The current over psi [S].
+    T mobility;            ///< Over the low-field one, with length modulation and saturation: 1 / Gvsat.
+    T theta;               ///< Of velocity saturation, without length modulation [1/V].
+    T divisor;             ///< By which velocity saturation alone lowers the current.
+};
+
+template <Real T>
+struct SolvedChannel {
+    ChannelState<T> state;
+    ChannelFlow<T> flow;
+    Mask<T> off;  ///< There is no channel, and of `flow` only the saturation voltage means anything.
+};
+
+/// Sections 4.2.6 to 4.2.11. Where it is `off`, of the state only `limited_vds` means anything.
 template <Real P, Holds<P> T>
-[[nodiscard]] ChannelState<T> conducting_channel(const ChannelEffects<P>& effects, const SourceEnd<T>& source,
-                                                 const T& vds) {
+[[nodiscard]] SolvedChannel<T> conducting_channel(const ChannelEffects<P>& effects, const SourceEnd<T>& source,
+                                                  const T& vds) {
     const Equation<T>& equation = source.equation;
     const MobilityBias<T> scattering = mobility_bias(effects.mobility, source.even.body);
     const T charge_weight = bias_factor(effects.velocity.by_body, source.even.body);
@@ -90,8 +111,9 @@ template <Real P, Holds<P> T>
     const Sheet<T> first = sheet_at(equation, source.surface, source.thermal, 1.0);
     const T first_theta = saturation_theta(effects.velocity, first.inversion * charge_weight) /
                           mobility_divisor(effects.mobility, scattering, source.surface, first);
+    const Mask<T> off = has_no_channel(equation);
     const T vdsat =
-        select(has_no_channel(equation), weak_saturation_bias * source.thermal,
+        select(off, weak_saturation_bias * source.thermal,
                saturation_voltage(equation, source.surface, first, source.thermal, first_theta, effects.holes));
     const T limited_vds = limited_drain_voltage(vds, vdsat, effects.velocity.sharpness);
 
@@ -104,18 +126,22 @@ template <Real P, Holds<P> T>
     const T extent = pinch_off_extent(effects.modulation, vds, limited_vds, rise);
     const T shortened = shortening_gain(effects.modulation.strength * extent);
     const T mobility = 1.0 / mobility_divisor(effects.mobility, scattering, midpoint.surface, middle);
-    const T theta = saturation_theta(effects.velocity, middle.inversion * charge_weight) * mobility * shortened;
-    const Saturation<T> saturation = saturation_of(theta, rise, effects.holes);
+    const T theta = saturation_theta(effects.velocity, middle.inversion * charge_weight) * mobility;
+    const Saturation<T> saturation = saturation_of(theta * shortened, rise, effects.holes);
     const T modulated =
         shortening_gain(current_shortening(effects.modulation, extent, middle, transport, source.even.drain));
-    return {.middle = middle,
-            .midpoint = midpoint.surface.potential,
-            .rise = rise,
-            .limited_vds = limited_vds,
-            .scale = potential_scale(saturation, transport, middle.slope),
-            .gradual = 1.0 / shortened,
-            .gate_gain = gate_gain,
-            .current = effects.mobility.gain * mobility * modulated * transport * rise / saturation.divisor};
+    const T conductance = effects.mobility.gain * mobility * modulated * transport / saturation.divisor;
+    return {
+        .state = {.middle = middle,
+                  .midpoint = midpoint.surface.potential,
+                  .rise = rise,
+                  .limited_vds = limited_vds,
+                  .scale = potential_scale(saturation, transport, middle.slope),
+                  .gradual = 1.0 / shortened,
+                  .gate_gain = gate_gain,
+                  .current = conductance * rise},
+        .flow = {vdsat, transport, conductance, mobility * shortened / saturation.divisor, theta, saturation.divisor},
+        .off = off};
 }
 
 /// Puts the state of an accumulated surface into the lanes that are `off`.
@@ -134,10 +160,20 @@ FETKIT_NOINLINE void remove_channel(ChannelState<T>& state, const SourceEnd<T>& 
 template <Real P, Holds<P> T>
 [[nodiscard]] ChannelState<T> channel_state(const ChannelEffects<P>& effects, const SourceEnd<T>& source,
                                             const T& vds) {
-    ChannelState<T> state = conducting_channel(effects, source, vds);
-    const Mask<T> off = has_no_channel(source.equation);
-    if (any(off)) remove_channel(state, source, off);
+    const SolvedChannel<T> solved = conducting_channel(effects, source, vds);
+    ChannelState<T> state = solved.state;
+    if (any(solved.off)) remove_channel(state, source, Mask<T>(solved.off));
     return state;
+}
+
+/// The gate voltage at which the surface is two units of potential past the bulk potential [V]: `vth` among the
+/// operating-point outputs of section 8, with the body's and the drain's effect and the loss in the polysilicon.
+template <Real P, Holds<P> T>
+[[nodiscard]] T threshold_voltage(const ChannelEffects<P>& effects, const SourceEnd<T>& source) {
+    const T& factor = source.equation.body;
+    const T potential = effects.body.bulk_potential + source.vsb + 2.0 * source.thermal;
+    return effects.body.flat_band + (1.0 + 0.25 * factor * effects.poly_depletion) * potential - source.vsb +
+           factor * sqrt(source.thermal * potential) - barrier_lowering(effects.barrier, source.even);
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::psp

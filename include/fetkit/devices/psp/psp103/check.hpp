@@ -3,6 +3,7 @@
 
 #include <fetkit/devices/psp/psp103/instance.hpp>
 #include <fetkit/devices/psp/psp103/parameters.hpp>
+#include <fetkit/model/check.hpp>
 #include <fetkit/model/concepts.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -16,7 +17,8 @@ namespace fetkit::inline FETKIT_ISA::detail::psp {
 [[nodiscard]] inline std::vector<Finding> check_switches(const Card<double>& p) {
     std::vector<Finding> findings;
     for (std::size_t row = 0; row < card_rows.size(); ++row) {
-        if (card_rows[row].kind != ParameterKind::option || p.at(row) == std::floor(p.at(row))) continue;
+        const bool is_switch = card_rows[row].kind == ParameterKind::option && card_rows[row].acts_at_dc;
+        if (!is_switch || p.at(row) == std::floor(p.at(row))) continue;
         const std::string name(card_rows[row].name);
         findings.push_back(
             {name, name + " = " + format_number(p.at(row)) + ", but it is a switch", "give a whole number"});
@@ -54,6 +56,20 @@ namespace fetkit::inline FETKIT_ISA::detail::psp {
         findings.push_back({"nf", "nf = " + format_number(geometry.nf) + " is rounded to " + format_number(it.fingers),
                             "give a whole number of fingers", false});
     }
+    return findings;
+}
+
+[[nodiscard]] inline std::vector<Finding> check_charges_and_noise(const Card<double>& p) {
+    std::vector<Finding> findings;
+    if (p.option("swdelvtac") != 0) {
+        findings.push_back({"swdelvtac",
+                            "swdelvtac = " + format_number(p["swdelvtac"]) +
+                                " (a separate threshold for the charges) is not implemented",
+                            "set it to 0, if its effect can be spared; DC currents do not depend on it"});
+    }
+    check_range({"swign", "", 1.0, {0.0, 1.0}}, p["swign"], findings);
+    check_range({"swnqs", "", 0.0, {0.0, 9.0}}, p["swnqs"], findings);
+    check_range({"fntexcl", "", 0.0, Range::non_negative()}, p["fntexcl"], findings);
     return findings;
 }
 

@@ -11,13 +11,12 @@ namespace fetkit::inline FETKIT_ISA::detail::psp {
 
 /// Each of these turns on an effect that is not implemented: switches, stress, well proximity and self-heating.
 inline constexpr std::string_view unsupported_names =
-    " swjunasym swnud swedge swdelvtac swjunexp sa sb sc sca scb scc rtho rthw1 ";
+    " swjunasym swnud swedge swjunexp sa sb sc sca scb scc rtho rthw1 ";
 
-/// These act only through one of the above, or not on DC currents and quasi-static charges.
+/// These act only through one of the above or swdelvtac, or not on currents, quasi-static charges and noise.
 inline constexpr std::string_view inert_names =
-    // Labels, safe-area warnings, the non-quasi-static model and noise
-    " level lmin lmax wmin wmax jw swsoa vgs_max vgd_max vgb_max vds_max vdb_max vsb_max swnqs munqso"
-    " swign fnto fntexcl nfalw nfblw nfclw efo lintnoi alpnoi"
+    // Labels, safe-area warnings and the non-quasi-static model
+    " level lmin lmax wmin wmax jw swsoa vgs_max vgd_max vgb_max vds_max vdb_max vsb_max munqso"
     // swnud and swdelvtac
     " gfacnudo gfacnudl gfacnudlexp gfacnudw gfacnudlw vsbnudo dvsbnudo facneffaco facneffacl facneffacw facneffaclw"
     " delvtaco delvtacl delvtaclexp delvtacw delvtaclw"

@@ -7,8 +7,11 @@
 #include <fetkit/devices/psp/psp103/instance.hpp>
 #include <fetkit/devices/psp/psp103/overlap.hpp>
 #include <fetkit/model/bias.hpp>
+#include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/orientation.hpp>
 #include <fetkit/numeric/config.hpp>
+
+#include <limits>
 
 namespace fetkit::inline FETKIT_ISA::detail::psp {
 
@@ -27,13 +30,15 @@ template <Real P>
     const P length = it.gate_length + p["dlq"];
     const P width = it.gate_width + p["dwq"];
     const P channel_width = it.count * max(width - 2.0 * p["wot"], least_size);
-    return {.channel = it.oxide * channel_width * max(length - 2.0 * p["lap"], least_size),
+    // With swdelvtac the channel's charges have a threshold of their own, which is not implemented.
+    const double defined = p.option("swdelvtac") == 0 ? 1.0 : std::numeric_limits<double>::quiet_NaN();
+    return {.channel = defined * it.oxide * channel_width * max(length - 2.0 * p["lap"], least_size),
             .overlap = vacuum_permittivity * p["epsroxo"] / overlap.thickness * channel_width * overlap.length,
             .fringe = it.count * max(p["cfrw"], 0.0) * max(width, least_size) / micron,
             .body = it.count * max(p["cgbovl"], 0.0) * max(length, least_size) / micron};
 }
 
-/// Confined carriers sit below the interface, which thickens the oxide by this factor.
+/// Confined carriers sit below the interface, which thickens the oxide by this factor. Section 4.3.1.
 template <Real P, Holds<P> T>
 [[nodiscard]] T quantum_thickening(const ChannelEffects<P>& effects, const Sheet<T>& middle) {
     const T field = middle.bulk + (effects.holes ? 1.0 / 3.0 : 0.5) * middle.inversion;
@@ -41,25 +46,21 @@ template <Real P, Holds<P> T>
     return 1.0 + effects.body.confinement * exp(log(squared) * (-1.0 / 6.0));
 }
 
-/// With N-type signs [C], at the internal voltages.
+/// Section 4.3.2, with N-type signs [C].
 template <Real P, Holds<P> T>
-[[nodiscard]] Charges<T> gate_charges(const GateCapacitances<P>& capacitances, const ChannelEffects<P>& effects,
-                                      const Overlap<P>& overlap, const T& vgs, const T& vds, const T& vbs) {
-    const Oriented<T> bias = orient(vgs, vds, vbs);
-    const ChannelState<T> state = channel_state(effects, source_end(effects, bias), bias.vds);
+[[nodiscard]] IntrinsicCharges<T> channel_charges(const GateCapacitances<P>& capacitances,
+                                                  const ChannelEffects<P>& effects, const ChannelState<T>& state,
+                                                  const Mask<T>& reversed) {
     const Charges<T> channel =
         on_terminals(ward_dutton_charges(state.middle, state.rise, state.scale, state.gradual, state.gate_gain),
-                     bias.reversed, capacitances.channel / quantum_thickening(effects, state.middle));
-    const auto at_end = [&](const T& gate) {
-        return capacitances.overlap * overlap_oxide_voltage(overlap, gate) + capacitances.fringe * gate;
-    };
-    const T source = at_end(vgs);
-    const T drain = at_end(vgs - vds);
-    const T body = capacitances.body * (vgs - vbs);
-    return {.qd = channel.qd - drain,
-            .qg = channel.qg + source + drain + body,
-            .qs = channel.qs - source,
-            .qb = channel.qb - body};
+                     reversed, capacitances.channel / quantum_thickening(effects, state.middle));
+    return {.drain = channel.qd, .gate = channel.qg, .bulk = channel.qb};
+}
+
+/// Section 4.3.3: overlap and fringe at one end [C], for the gate at `gate` volts above it.
+template <Real P, Holds<P> T>
+[[nodiscard]] T edge_charge(const GateCapacitances<P>& capacitances, const Overlap<P>& overlap, const T& gate) {
+    return capacitances.overlap * overlap_oxide_voltage(overlap, gate) + capacitances.fringe * gate;
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::psp

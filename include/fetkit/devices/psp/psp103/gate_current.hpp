@@ -1,6 +1,7 @@
 #pragma once
 /// Tunnelling through the gate oxide, into the overlaps, the channel and the body: a transmission probability times
 /// a supply of carriers.
+/// Section 4.2.13.
 
 #include <fetkit/devices/psp/psp103/channel.hpp>
 #include <fetkit/devices/psp/psp103/instance.hpp>

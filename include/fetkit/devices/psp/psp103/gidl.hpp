@@ -1,5 +1,6 @@
 #pragma once
 /// Gate-induced drain and source leakage: band-to-band tunnelling in a depleted overlap.
+/// Section 4.2.14.
 
 #include <fetkit/devices/psp/psp103/instance.hpp>
 #include <fetkit/devices/psp/psp103/overlap.hpp>

@@ -1,6 +1,7 @@
 #pragma once
 /// The size and temperature of one finger, and the forms that scaling rules take. Every effect scales its own
 /// parameters with these, and clips them as the definition does.
+/// Section 3.2.
 
 #include <fetkit/devices/psp/psp103/constants.hpp>
 #include <fetkit/devices/psp/psp103/parameters.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 /// Channel-length modulation.
+/// Section 4.2.11. The manual divides by G(delta L) and multiplies by F(delta L), which holds it again; here it is
+/// cancelled, and shortening_gain() is the inverse of G(delta L).
 
 #include <fetkit/devices/psp/linearisation.hpp>
 #include <fetkit/devices/psp/psp103/instance.hpp>

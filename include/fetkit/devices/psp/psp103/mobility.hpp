@@ -1,6 +1,7 @@
 #pragma once
 /// Mobility: its size dependence, phonon, roughness and Coulomb scattering, and the series resistance that PSP folds
 /// into it.
+/// Gmob of sections 4.2.6, at the source, and 4.2.10, at the midpoint.
 
 #include <fetkit/devices/psp/equation.hpp>
 #include <fetkit/devices/psp/linearisation.hpp>

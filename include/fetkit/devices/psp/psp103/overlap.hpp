@@ -1,6 +1,7 @@
 #pragma once
 /// The surface potential where the gate overlaps the source or the drain, in closed form. Those regions accumulate
 /// or deplete, and never invert.
+/// Section 4.2.12.
 
 #include <fetkit/devices/psp/psp103/body.hpp>
 #include <fetkit/devices/psp/psp103/instance.hpp>

@@ -6,10 +6,18 @@
 #include <fetkit/numeric/config.hpp>
 
 #include <array>
+#include <string_view>
 
 namespace fetkit::inline FETKIT_ISA::detail::psp {
 
-inline constexpr std::array<ParameterInfo, 229> card_rows{{
+[[nodiscard]] constexpr ParameterInfo dynamic_row(std::string_view name, std::string_view unit, double default_value,
+                                                  ParameterKind kind = ParameterKind::value) {
+    return {name, unit, default_value, {}, kind, ParameterScope::card, false};
+}
+
+/// Rows such as cfrw that only charges read still count as acting at DC: a deck's list of variables, and so the sample
+/// of a seed, depends on it.
+inline constexpr std::array<ParameterInfo, 240> card_rows{{
     // Polarity, switches and temperature
     {"type", "", 1.0, {-1.0, 1.0}, ParameterKind::option},
     {"swgeo", "", 1.0, {0.0, 2.0}, ParameterKind::option},
@@ -250,6 +258,18 @@ inline constexpr std::array<ParameterInfo, 229> card_rows{{
     {"pbrbot", "", 4.0, {0.1}},
     {"pbrsti", "", 4.0, {0.1}},
     {"pbrgat", "", 4.0, {0.1}},
+    // Noise, and switches of the charges. No value of these can stop a DC analysis; check_dynamic looks at them.
+    dynamic_row("swnqs", "", 0.0, ParameterKind::option),
+    dynamic_row("swdelvtac", "", 0.0, ParameterKind::option),
+    dynamic_row("swign", "", 1.0, ParameterKind::option),
+    dynamic_row("fnto", "", 1.0),
+    dynamic_row("fntexcl", "", 0.0),
+    dynamic_row("nfalw", "1/(V m^4)", 8e22),
+    dynamic_row("nfblw", "1/(V m^2)", 3e7),
+    dynamic_row("nfclw", "1/V", 0.0),
+    dynamic_row("efo", "", 1.0),
+    dynamic_row("lintnoi", "m", 0.0),
+    dynamic_row("alpnoi", "", 2.0),
 }};
 
 using CardSchema = StaticSchema<card_rows>;

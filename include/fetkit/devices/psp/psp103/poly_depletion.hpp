@@ -1,5 +1,6 @@
 #pragma once
 /// Depletion of the polysilicon gate, as a perturbation of the midpoint.
+/// Section 4.2.9.
 
 #include <fetkit/devices/psp/equation.hpp>
 #include <fetkit/devices/psp/linearisation.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 /// The gate, diffusion and body resistors. The three body branches meet at one node, which rwell ties to the terminal.
+/// Section 3.4.
 
 #include <fetkit/devices/psp/psp103/instance.hpp>
 #include <fetkit/model/network.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 /// The bias dependence that PSP 103 gives the saturation velocity, to make up for the linearisation of the current.
+/// Sections 4.2.6 and 4.2.11. The divisor of saturation_of() is the manual's Gvsat over Gmob G(delta L).
 
 #include <fetkit/devices/psp/psp103/instance.hpp>
 #include <fetkit/numeric/config.hpp>
