@@ -1,5 +1,6 @@
-// PSP 103 in decks, on IHP's cards. Expected values that are not in the reference tables come from the model's
-// Verilog-A definition, with a separate card reader and root finder.
+// PSP 103 in decks, on IHP's cards. Expected values that are not in the reference tables come from the Verilog-A
+// definition of PSP 103.6.0 (dwarning/VA-Models 03354fb, vacode103p6), translated mechanically and evaluated in long
+// double with its own internal nodes. That evaluation gives the currents of data/reference/psp103 to 3e-9.
 
 #include <fetkit/analysis/circuit_evaluator.hpp>
 #include <fetkit/circuit/isolated_device.hpp>
@@ -61,9 +62,11 @@ TEST_CASE("IHP: a device taken out of a deck gives the reference currents", "[co
 }
 
 TEST_CASE("IHP: the margins of a 6T cell", "[conformance]") {
+    // The definition's three currents into a storage node were balanced to 10 fA on the line Q - QB = w, and a golden
+    // section over w found the widest gap: at w = 0.6227 V for a read and 0.6225 V in hold.
     const std::vector<double> margins = measure(cell(library("mos_tt")), {"read_snm", "hold_snm"});
-    CHECK_THAT(margins[0], WithinAbs(0.234776, 1e-5));
-    CHECK_THAT(margins[1], WithinAbs(0.485885, 1e-5));
+    CHECK_THAT(margins[0], WithinAbs(0.2347758, 1e-5));
+    CHECK_THAT(margins[1], WithinAbs(0.4858853, 1e-5));
 }
 
 TEST_CASE("IHP: mismatch spreads a current as first order says, and global variation adds to it", "[conformance]") {
@@ -74,9 +77,24 @@ TEST_CASE("IHP: mismatch spreads a current as first order says, and global varia
         CHECK(result.unconverged == 0);
         return result.outputs[0];
     };
+    // The definition's current, and its change for a sigma up and down in each of the four values that IHP's
+    // sg13g2_moslv_mismatch.lib varies.
+    constexpr double nominal = 101.0256e-6;
+    constexpr std::array<std::array<double, 2>, 4> changes{{
+        {0.45278e-6, -0.45251e-6},  // w, 4 nm
+        {0.76412e-6, -0.69832e-6},  // l, 2 nm
+        {-5.79014e-6, 5.96292e-6},  // delvto, 3.9 mV um / sqrt(W L)
+        {1.33166e-6, -1.33347e-6},  // factuo, 0.005 um / sqrt(W L)
+    }};
+    double mean = nominal;
+    double variance = 0.0;
+    for (const auto& [up, down] : changes) {
+        mean += 0.5 * (up + down);
+        variance += square(0.5 * (up - down));
+    }
     const auto local = current(library("mos_tt_mismatch"));
-    CHECK_THAT(local.mean, WithinRel(101.03e-6, 0.003));
-    CHECK_THAT(local.sd, WithinRel(6.087e-6, 0.015));
+    CHECK_THAT(local.mean, WithinRel(mean, 0.001));
+    CHECK_THAT(local.sd, WithinRel(std::sqrt(variance), 0.015));
     const double global = current(library("mos_tt_stat")).sd;
     CHECK_THAT(current(library("mos_tt_mismatch") + library("mos_tt_stat")).sd,
                WithinRel(std::hypot(local.sd, global), 0.02));
