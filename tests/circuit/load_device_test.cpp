@@ -1,5 +1,6 @@
 #include <fetkit/bsim.hpp>
 #include <fetkit/circuit.hpp>
+#include <fetkit/cryo.hpp>
 #include <fetkit/io/scratch_folder.hpp>
 #include <fetkit/psp.hpp>
 
@@ -77,6 +78,7 @@ TEST_CASE("a deck's device refuses a size outside its bin, but varies across the
     CHECK_THROWS_WITH(Device(fet).set("w", 3e-6).cast<Pack>(), outside);
     CHECK_THROWS_WITH(Device(fet).set("nf", 20).prepare(), outside);
     CHECK_THROWS_WITH((fet.cast<Dual<double, 1>>().set("l", 1e-6).rebinned()), outside);
+    CHECK_THROWS_WITH(on_card<CryoBsim4>(fet).set("l", 1e-6).rebinned(), outside);
     CHECK_NOTHROW(Device(fet).set("w", 3e-6).set("nf", 3).prepare());
     Device<Bsim4> written = fet;
     written.geometry.l = 1e-6;

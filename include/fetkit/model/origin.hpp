@@ -74,4 +74,12 @@ struct DeviceOrigin {
     }
 };
 
+/// For a device of the model `To` that is built on the values of another: it cannot be read again, but has that bin.
+template <Model To, Model From>
+[[nodiscard]] std::shared_ptr<const DeviceOrigin<To>> same_bin(
+    const std::shared_ptr<const DeviceOrigin<From>>& origin) {
+    if (!origin || !origin->bin) return nullptr;
+    return std::make_shared<const DeviceOrigin<To>>(DeviceOrigin<To>{origin->bin});
+}
+
 }  // namespace fetkit::inline FETKIT_ISA::detail

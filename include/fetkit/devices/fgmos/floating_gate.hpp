@@ -162,10 +162,12 @@ namespace detail {
 
 /// `own` holds the gate's values in the order of its rows.
 template <TransistorModel Core>
-[[nodiscard]] Device<FloatingGate<Core>> with_floating_gate(const Device<Core>& core,
+[[nodiscard]] Device<FloatingGate<Core>> with_floating_gate(const Device<Core>& given,
                                                             typename FloatingGate<Core>::Description description,
                                                             const std::vector<double>& own) {
+    const Device<Core> core = given.rebinned();
     Device<FloatingGate<Core>> device{FloatingGate<Core>(core.model, own.size() - 4, description)};
+    device.origin = same_bin<FloatingGate<Core>>(core.origin);
     device.geometry = core.geometry;
     device.temperature = core.temperature;
     const std::size_t core_rows = core.parameters.table().size();

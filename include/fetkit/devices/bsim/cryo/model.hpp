@@ -194,8 +194,11 @@ struct CryoBsim4 {
 
 /// A BSIM4 device as one of a model that builds on it: `on_card<CryoBsim4>(nmos)`.
 template <Model M>
-[[nodiscard]] Device<M> on_card(const Device<Bsim4>& foundry) {
-    Device<M> device{.geometry = foundry.geometry, .temperature = foundry.temperature};
+[[nodiscard]] Device<M> on_card(const Device<Bsim4>& given) {
+    const Device<Bsim4> foundry = given.rebinned();
+    Device<M> device{.geometry = foundry.geometry,
+                     .temperature = foundry.temperature,
+                     .origin = detail::same_bin<M>(foundry.origin)};
     for (std::size_t row = 0; row < foundry.parameters.table().size(); ++row) {
         if (foundry.parameters.given_at(row)) device.set(foundry.info(row).name, foundry.at(row));
     }
