@@ -1,10 +1,7 @@
 // The spread of an inverter's trip point and of a mirror's current at 300 K and at 4 K, on fits to measured sky130
 // transistors of the same sizes.
 
-#include <fetkit/analysis/circuit_evaluator.hpp>
-#include <fetkit/analysis/cryo_deck.hpp>
-#include <fetkit/spice/read.hpp>
-#include <fetkit/stats/monte_carlo.hpp>
+#include <fetkit/analysis.hpp>
 
 #include <cstdio>
 #include <string>

@@ -1,10 +1,6 @@
 // The triode equation, the foundry's card and the measurements of a sky130 NMOS, warm and at 4 K, in cryo_triode.png.
 
-#include <fetkit/circuit/binding.hpp>
-#include <fetkit/cryo.hpp>
-#include <fetkit/extract/threshold.hpp>
-#include <fetkit/extract/triode_fit.hpp>
-#include <fetkit/spice/read.hpp>
+#include <fetkit/fetkit.hpp>
 
 #include <cstdio>
 #include <filesystem>

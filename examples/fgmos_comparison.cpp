@@ -4,13 +4,7 @@
 ///
 ///     example_fgmos_comparison [CARD_FILE NMOS_MODEL [FROM_VOLTS TO_VOLTS]]
 
-#include <fetkit/bsim.hpp>
-#include <fetkit/circuit/binding.hpp>
-#include <fetkit/extract/alpha_power.hpp>
-#include <fetkit/fgmos.hpp>
-#include <fetkit/spice/read.hpp>
-#include <fetkit/stats/monte_carlo.hpp>
-#include <fetkit/stats/propagation.hpp>
+#include <fetkit/fetkit.hpp>
 
 #include <cmath>
 #include <cstdio>

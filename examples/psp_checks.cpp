@@ -3,10 +3,7 @@
 ///
 ///     psp_checks [FILE.svg|FILE.png]
 
-#include <fetkit/devices/psp/poisson.hpp>
-#include <fetkit/devices/psp/reference.hpp>
-#include <fetkit/devices/psp/small_signal.hpp>
-#include <fetkit/extract/retrograde.hpp>
+#include <fetkit/fetkit.hpp>
 
 #include <algorithm>
 #include <cmath>

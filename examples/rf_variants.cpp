@@ -3,8 +3,7 @@
 ///
 ///     rf_variants [PICTURE.svg|PICTURE.png]
 
-#include <fetkit/extract/rf/two_ports.hpp>
-#include <fetkit/rf.hpp>
+#include <fetkit/fetkit.hpp>
 
 #include <complex>
 #include <cstddef>

@@ -1,5 +1,5 @@
 #pragma once
-/// Whole jobs on a deck, a device or an external program.
+/// Whole jobs on a deck, a device or an external program, with the circuits and statistics that they work on.
 
 #include <fetkit/analysis/circuit_evaluator.hpp>
 #include <fetkit/analysis/command_evaluator.hpp>
@@ -8,3 +8,6 @@
 #include <fetkit/analysis/overrides_file.hpp>
 #include <fetkit/analysis/replay.hpp>
 #include <fetkit/analysis/specs.hpp>
+#include <fetkit/circuit.hpp>
+#include <fetkit/spice.hpp>
+#include <fetkit/stats.hpp>

@@ -12,3 +12,5 @@
 #include <fetkit/circuit/transfer_curves.hpp>
 #include <fetkit/circuit/transistor.hpp>
 #include <fetkit/circuit/with_charges.hpp>
+#include <fetkit/model.hpp>
+#include <fetkit/spice.hpp>
