@@ -37,17 +37,18 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
                 mass += density;
                 moment += density * position;
             }
-            centres.append((mass > 0.0 ? moment / mass : 0.0) * ridge.axis);
-            masses.append(Vector(1, std::max(mass, 1e-300)));
+            append_column(centres, (mass > 0.0 ? moment / mass : 0.0) * ridge.axis);
+            append(masses, std::max(mass, 1e-300));
         }
     }
     Proposal proposal;
-    const Vector shares = (masses / masses.most()).sqrt();  // flatter than the masses, which are rough
+    // Flatter than the masses, which are rough.
+    const Vector shares = tabulate(masses.size(), [&](Index k) { return std::sqrt(masses[k]); });
     for (Index k = 0; k < centres.cols(); ++k) proposal.add(0.55 * shares[k] / shares.sum(), {centres.col(k)});
     for (Index k = 0; k < cell_failures.cols(); ++k)
         proposal.add(0.15 / real(cell_failures.cols()), {cell_failures.col(k)});
-    proposal.add(cell_failures.cols() > 0 ? 0.15 : 0.3, {Vector(shared)});
-    proposal.add(0.15, {Vector(shared), 1.0 + 2.0 / std::sqrt(real(shared))});
+    proposal.add(cell_failures.cols() > 0 ? 0.15 : 0.3, Gaussian::standard(shared));
+    proposal.add(0.15, {Vector::Zero(shared), 1.0 + 2.0 / std::sqrt(real(shared))});
     return proposal;
 }
 
@@ -75,8 +76,8 @@ struct DieAudit {
 [[nodiscard]] inline double jackknife_loss(const CellArray& array, const Vector& estimates) {
     const double count = real(estimates.size());
     const double sum = estimates.sum();
-    const Vector without_one = Vector::of(
-        estimates.size(), [&](Index i) { return binomial_loss(array, (sum - estimates[i]) / (count - 1.0)); });
+    const Vector without_one =
+        tabulate(estimates.size(), [&](Index i) { return binomial_loss(array, (sum - estimates[i]) / (count - 1.0)); });
     return count * binomial_loss(array, sum / count) - (count - 1.0) * without_one.mean();
 }
 
@@ -85,11 +86,13 @@ struct DieAudit {
                                           const Indices& drawn, const Vector& simulated) {
     const double count = real(length(drawn));
     const double predicted = weights.dot(modelled);
-    const Vector terms = (weights / chances).pick(drawn) * (simulated - modelled.pick(drawn));
+    const Vector terms =
+        pick(Vector(weights.cwiseQuotient(chances)), drawn).cwiseProduct(Vector(simulated - pick(modelled, drawn)));
     const double value = predicted + terms.mean();
-    const double of_pool = (weights * (modelled - predicted)).squared_norm();
+    const double of_pool =
+        tabulate(weights.size(), [&](Index i) { return weights[i] * (modelled[i] - predicted); }).squaredNorm();
     // Most terms are small and a few large, so a sample that misses the few is low and looks precise: count it twice.
-    const double of_terms = 2.0 * (terms - terms.mean()).squared_norm() / (count * (count - 1.0));
+    const double of_terms = 2.0 * sample_variance(terms) / count;
     const double unseen = std::max(value, predicted) / count;  // for errors of the model too rare to have been met
     return {value, std::sqrt(of_pool + of_terms + unseen * unseen)};
 }
@@ -99,32 +102,37 @@ struct DieAudit {
     const Matrix pool = proposal.sample(effort.pool, run.draws);
     Vector weights = proposal.weights(pool);
     weights = weights / weights.sum();
-    const Vector rates = Vector::of(pool.cols(), [&](Index i) { return model.rate(pool.col(i)); });
+    const Vector rates = tabulate(pool.cols(), [&](Index i) { return model.rate(pool.col(i)); });
     const auto losses_at = [&](const Vector& of) {
-        return Vector::of(of.size(), [&](Index i) { return binomial_loss(array, of[i]); });
+        return tabulate(of.size(), [&](Index i) { return binomial_loss(array, of[i]); });
     };
     const Vector losses = losses_at(rates);
-    const Vector doubt = losses_at(rates * model.doubt()) - losses_at(rates / model.doubt());
+    const Vector doubt = losses_at(model.doubt() * rates) - losses_at(rates / model.doubt());
 
     // Mostly where a wrong rate would change the loss; but also where the loss is, where the cell's rate is, and
     // anywhere.
-    const auto shares = [&](const Vector& of) {
-        const Vector weighted = (weights * of).at_least(1e-300);
+    const auto shares = [&](const Vector& of) -> Vector {
+        const Vector weighted = tabulate(of.size(), [&](Index i) { return std::max(weights[i] * of[i], 1e-300); });
         return weighted / weighted.sum();
     };
-    const Vector chances = 0.5 * shares(doubt) + 0.15 * shares(losses) + 0.15 * shares(rates) + 0.2 / real(pool.cols());
+    Vector chances = Vector::Constant(pool.cols(), 0.2 / real(pool.cols()));
+    chances += 0.5 * shares(doubt);
+    chances += 0.15 * shares(losses);
+    chances += 0.15 * shares(rates);
     const Indices drawn = draw_in_proportion(chances, effort.dies, run.draws);
 
     DieAudit audit;
-    audit.dies = pool.pick(drawn);
+    audit.dies = pick(pool, drawn);
     const Index count = audit.dies.cols();
-    const Matrix guesses = Matrix::of(lines.size(), count, [&](Index i) { return model.crossings(audit.dies.col(i)); });
+    const Matrix guesses =
+        tabulate_columns(lines.size(), count, [&](Index i) { return model.crossings(audit.dies.col(i)); });
     const Matrix estimates = lines.rates(audit.dies, guesses, effort.estimates);
-    audit.rates = Vector::of(count, [&](Index i) { return estimates.col(i).mean(); });
-    const Vector unbiased = Vector::of(count, [&](Index i) { return jackknife_loss(array, estimates.col(i)); });
+    audit.rates = tabulate(count, [&](Index i) { return Vector(estimates.col(i)).mean(); });
+    const Vector unbiased = tabulate(count, [&](Index i) { return jackknife_loss(array, estimates.col(i)); });
     audit.loss = audited_mean(weights, losses, chances, drawn, unbiased);
     audit.cell_rate = audited_mean(weights, rates, chances, drawn, audit.rates);
-    audit.bias = ((weights / chances).pick(drawn) * (losses_at(audit.rates) - unbiased)).mean();
+    audit.bias = pick(Vector(weights.cwiseQuotient(chances)), drawn).dot(Vector(losses_at(audit.rates) - unbiased)) /
+                 real(count);
     audit.loss.error = std::hypot(audit.loss.error, audit.bias);
     return audit;
 }

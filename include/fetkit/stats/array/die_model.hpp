@@ -43,17 +43,17 @@ public:
     DieModel(LineSampler& lines, Index shared, std::vector<Ridge> ridges, double critical)
         : ridges_(std::move(ridges)), directions_(lines.size()) {
         std::vector<Line> central;
-        for (Index k = 0; k < directions_; ++k) central.push_back(lines.central(Vector(shared), k, critical));
+        for (Index k = 0; k < directions_; ++k) central.push_back(lines.central(Vector::Zero(shared), k, critical));
         const Vector nominal = lines.crossings(central);
         for (Index k = 0; k < directions_; ++k) add_steepest_ridge(lines, shared, k, nominal[k]);
-        for (Ridge& ridge : ridges_) tabulate(lines, ridge, nominal[ridge.direction], critical);
+        for (Ridge& ridge : ridges_) fill_in(lines, ridge, nominal[ridge.direction], critical);
     }
 
     [[nodiscard]] const std::vector<Ridge>& ridges() const { return ridges_; }
 
     /// The expected crossing in each direction [sigma].
     [[nodiscard]] Vector crossings(const Vector& die) const {
-        Vector nearest(directions_, Crossing::farthest);
+        Vector nearest = Vector::Constant(directions_, Crossing::farthest);
         for (const Ridge& ridge : ridges_) {
             nearest[ridge.direction] = std::min(nearest[ridge.direction], ridge.crossing(die));
         }
@@ -62,7 +62,7 @@ public:
 
     [[nodiscard]] double rate(const Vector& die) const {
         double sum = 0.0;
-        for (const double crossing : crossings(die)) sum += normal_cdf(-crossing);
+        for (const double crossing : to_list(crossings(die))) sum += normal_cdf(-crossing);
         // The factor is for curvature, which matters far out and not at all where most cells fail.
         return std::min(1.0, sum * std::pow(factor_, std::max(0.0, 1.0 - 2.0 * sum)));
     }
@@ -75,21 +75,23 @@ public:
         Vector errors;
         for (Index i = 0; i < dies.cols(); ++i) {
             const double expected = rate(dies.col(i));
-            if (std::max(expected, rates[i]) < 0.1) errors.append(Vector(1, std::log(rates[i] / expected)));
+            if (std::max(expected, rates[i]) < 0.1) append(errors, std::log(rates[i] / expected));
         }
         if (errors.size() == 0) return;
-        const double median = errors[errors.lowest(errors.size() / 2 + 1).back()];
+        const double median = errors[lowest(errors, errors.size() / 2 + 1).back()];
         factor_ *= std::exp(median);
-        doubt_ = std::exp(std::clamp((errors - median).norm() / std::sqrt(real(errors.size())), 0.3, 5.0));
+        doubt_ =
+            std::exp(std::clamp(Vector(errors.array() - median).norm() / std::sqrt(real(errors.size())), 0.3, 5.0));
     }
 
 private:
     /// Along the gradient of the crossing on the nominal die, unless the direction has a ridge much like it.
     void add_steepest_ridge(LineSampler& lines, Index shared, Index direction, double nominal) {
         constexpr double step = 0.5;  // [sigma]; long, to ride over a bisection's error
-        std::vector<Line> moved(static_cast<std::size_t>(shared), lines.central(Vector(shared), direction, nominal));
+        std::vector<Line> moved(static_cast<std::size_t>(shared),
+                                lines.central(Vector::Zero(shared), direction, nominal));
         for (Index i = 0; i < shared; ++i) at(moved, i).die[i] = step;
-        const Vector gradient = (lines.crossings(moved) - nominal) / step;
+        const Vector gradient = Vector(lines.crossings(moved).array() - nominal) / step;
         Vector axis = gradient.normalized();
         const bool flat = !(axis.norm() > 0.0);
         if (flat) axis[0] = 1.0;
@@ -98,12 +100,12 @@ private:
         });
         if (!known) ridges_.push_back({direction, axis});
         for (Ridge& ridge : ridges_) {
-            if (ridge.direction == direction) ridge.across = gradient - gradient.dot(ridge.axis) * ridge.axis;
+            if (ridge.direction == direction) ridge.across = gradient + -gradient.dot(ridge.axis) * ridge.axis;
         }
     }
 
     /// At every sigma, and then between neighbours that are far apart about the critical crossing, as at a cliff.
-    static void tabulate(LineSampler& lines, Ridge& ridge, double nominal, double critical) {
+    static void fill_in(LineSampler& lines, Ridge& ridge, double nominal, double critical) {
         constexpr int most_halvings = 6;
         ridge.crossings[0.0] = nominal;
         std::vector<double> wanted;

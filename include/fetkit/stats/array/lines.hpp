@@ -9,7 +9,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/math.hpp>
 #include <fetkit/stats/array/crossing.hpp>
-#include <fetkit/stats/yield/dense.hpp>
+#include <fetkit/stats/yield/points.hpp>
 #include <fetkit/stats/yield/run.hpp>
 
 #include <algorithm>
@@ -39,15 +39,16 @@ public:
         : run_(&run),
           split_(std::move(split)),
           directions_(std::move(directions)),
-          cosines_(Matrix::of(size(), size(), [this](Index k) { return directions_.along(directions_.col(k)); })),
-          slopes_(size(), not_estimated) {}
+          cosines_(
+              tabulate_columns(size(), size(), [this](Index k) { return along(directions_, directions_.col(k)); })),
+          slopes_(Vector::Constant(size(), not_estimated)) {}
 
     [[nodiscard]] Index size() const { return directions_.cols(); }
     [[nodiscard]] const Matrix& directions() const { return directions_; }
 
     /// The line through the nominal cell of a die.
     [[nodiscard]] Line central(const Vector& die, Index direction, double guess) const {
-        return {die, Vector(directions_.rows()), direction, guess};
+        return {die, Vector::Zero(directions_.rows()), direction, guess};
     }
 
     /// Where each line begins to fail inside its cone [sigma]. Throws Interrupted.
@@ -58,7 +59,7 @@ public:
         while (true) {
             const Indices open = where(length(lines), [&](Index i) { return !at(searches, i).done(); });
             if (open.empty()) break;
-            const Samples answers = run_->evaluate(Matrix::of(run_->dimension(), length(open), [&](Index i) {
+            const Evaluated answers = run_->evaluate(tabulate_columns(run_->dimension(), length(open), [&](Index i) {
                 return point_on(at(lines, at(open, i)), at(searches, at(open, i)).position());
             }));
             for (Index i = 0; i < length(open); ++i) at(searches, at(open, i)).receive(answers.margin[i]);
@@ -66,7 +67,7 @@ public:
         for (Index i = 0; i < length(lines); ++i) {
             if (at(searches, i).slope() > 0.0) slopes_[at(lines, i).direction] = at(searches, i).slope();
         }
-        return Vector::of(length(lines), [&](Index i) { return at(searches, i).position(); });
+        return tabulate(length(lines), [&](Index i) { return at(searches, i).position(); });
     }
 
     /// For each die a column of `count` independent estimates of its rate. Each is from the lines through a random cell
@@ -76,40 +77,40 @@ public:
         constexpr Index most_lines = 8192;  // at a time, to bound the memory
         const Index each = 2 * size();
         const Index total = count * dies.cols();
-        Vector sums(total);
+        Matrix sums = Matrix::Zero(count, dies.cols());
         for (Index first = 0; first < total;) {
             std::vector<Line> lines;
             Index end = first;
             for (; end < total && length(lines) < most_lines; ++end) {
-                const Vector cell = run_->draws.normals(directions_.rows(), 1).entries();
+                const Vector cell = run_->draws.normals(directions_.rows());
                 for (Index k = 0; k < each; ++k) {
                     lines.push_back(
-                        {dies.col(end / count), k % 2 == 0 ? cell : -cell, k / 2, guesses(k / 2, end / count)});
+                        {dies.col(end / count), (k % 2 == 0 ? 1.0 : -1.0) * cell, k / 2, guesses(k / 2, end / count)});
                 }
             }
             const Vector found = crossings(lines);
-            for (Index i = 0; i < found.size(); ++i) sums[first + i / each] += 0.5 * normal_cdf(-found[i]);
+            for (Index i = 0; i < found.size(); ++i) sums(first + i / each) += 0.5 * normal_cdf(-found[i]);
             first = end;
         }
-        return {sums, count, dies.cols()};
+        return sums;
     }
 
 private:
     /// The t from which u . x exceeds v . x for every other direction v, on x = z + t u.
     [[nodiscard]] double cone_entry(const Line& line) const {
-        const Vector along = directions_.along(line.cell);
+        const Vector positions = along(directions_, line.cell);
         double entry = -Crossing::farthest;
         for (Index k = 0; k < size(); ++k) {
             const double cosine = cosines_(k, line.direction);
             if (k != line.direction)
-                entry = std::max(entry, (along[k] - cosine * along[line.direction]) / (1.0 - cosine));
+                entry = std::max(entry, (positions[k] - cosine * positions[line.direction]) / (1.0 - cosine));
         }
         return entry;
     }
 
     [[nodiscard]] Vector point_on(const Line& line, double position) const {
-        const double shift = position - directions_.dot(line.direction, line.cell.begin());
-        Vector point(run_->dimension());
+        const double shift = position - directions_.col(line.direction).dot(line.cell);
+        Vector point = Vector::Zero(run_->dimension());
         for (Index i = 0; i < line.die.size(); ++i) point[at(split_.shared, i)] = line.die[i];
         for (Index i = 0; i < line.cell.size(); ++i) {
             point[at(split_.local, i)] = line.cell[i] + shift * directions_(i, line.direction);

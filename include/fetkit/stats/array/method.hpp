@@ -85,37 +85,36 @@ private:
         const YieldResult nominal = estimate_automatically(on_nominal_die(*evaluator_, split_.local), options);
         run_.charge(static_cast<Index>(nominal.calls), static_cast<Index>(nominal.unconverged));
         if (nominal.status == YieldStatus::cancelled) throw Interrupted{nominal.status};
-        for (const FailureRegion& region : nominal.regions)
-            direction_of(Vector(region.point.data(), length(region.point)));
+        for (const FailureRegion& region : nominal.regions) direction_of(to_vector(region.point));
 
         add_regions(*cell_);
         for (const YieldResult& one : cell_->by_output) {
             if (one.pf * array_.cells > 1e-3 * cell_->pf) add_regions(one);
         }
-        if (directions_.cols() == 0) direction_of(Vector(length(split_.local), 1.0));
+        if (directions_.cols() == 0) direction_of(Vector::Constant(length(split_.local), 1.0));
         for (Ridge& ridge : ridges_) ridge.direction = std::max<Index>(ridge.direction, 0);
     }
 
     void add_regions(const YieldResult& rate) {
         for (const FailureRegion& region : rate.regions) {
-            const Vector point(region.point.data(), length(region.point));
-            const Vector die = point.pick(split_.shared);
-            const Index direction = direction_of(point.pick(split_.local));
+            const Vector point = to_vector(region.point);
+            const Vector die = pick(point, split_.shared);
+            const Index direction = direction_of(pick(point, split_.local));
             if (!(die.norm() > least_shift)) continue;
             const bool known = std::any_of(ridges_.begin(), ridges_.end(), [&](const Ridge& ridge) {
                 return ridge.direction == direction && std::abs(ridge.axis.dot(die.normalized())) > 0.95;
             });
             if (!known) ridges_.push_back({direction, die.normalized()});
-            if (&rate == cell_) cell_failures_.append(die);
+            if (&rate == cell_) append_column(cell_failures_, die);
         }
     }
 
     /// The number of the direction of a local point, which is added if it is new; -1 if the point is too near to tell.
     Index direction_of(const Vector& point) {
         if (!(point.norm() > least_shift)) return -1;
-        const Vector cosines = directions_.along(point.normalized());
-        if (cosines.size() > 0 && cosines.most() > 0.93) return (-cosines).index_of_least();
-        directions_.append(point.normalized());
+        const Vector cosines = along(directions_, point.normalized());
+        if (cosines.size() > 0 && cosines.maxCoeff() > 0.93) return index_of_most(cosines);
+        append_column(directions_, point.normalized());
         return directions_.cols() - 1;
     }
 

@@ -38,25 +38,34 @@ struct Pool {
         : points(proposal.sample(size, draws)),
           weights(proposal.weights(points)),
           probability(model.failure_probability(points)),
-          mass(weights * probability),
-          doubt(weights * (probability * (-probability + 1.0)).sqrt()) {}
+          mass(weights.cwiseProduct(probability)),
+          doubt(tabulate(
+              size, [this](Index i) { return weights[i] * std::sqrt(probability[i] * (1.0 - probability[i])); })) {}
 
     /// r: mostly where the surrogate is unsure, but its confident failures and passes are checked too.
     [[nodiscard]] Vector audit_chances() const {
-        const Vector unsure = doubt + 0.01 * mass;
-        return (0.6 / unsure.sum() * unsure + 0.2 / mass.sum() * mass) + 0.2 / real(mass.size());
+        constexpr double by_doubt = 0.6;
+        constexpr double by_mass = 0.2;       // bounds t for a false failure at 5 pf
+        constexpr double evenly = 0.2;        // and for a false pass at 5 w
+        constexpr double least_doubt = 0.01;  // of the mass, for a surrogate that is sure everywhere
+        const Vector unsure = doubt + least_doubt * mass;
+        const double per_doubt = by_doubt / unsure.sum();
+        const double per_mass = by_mass / mass.sum();
+        const double each = evenly / real(mass.size());
+        return tabulate(mass.size(), [&](Index i) { return per_doubt * unsure[i] + per_mass * mass[i] + each; });
     }
 
     /// The variance of t if pi is honest.
     [[nodiscard]] double expected_variance() const {
-        return doubt.dot(doubt / audit_chances()) / (real(mass.size()) * real(mass.size()));
+        return doubt.dot(Vector(doubt.cwiseQuotient(audit_chances()))) / (real(mass.size()) * real(mass.size()));
     }
 
     /// The points that probably fail, as a sample of the failures.
     void add_failures_to(Tally& tally, Draws& draws) const {
-        const Indices likely = where(mass.size(), [this](Index i) { return probability[i] > 0.02; });
-        const Samples failing{points.pick(likely), Matrix(0, length(likely)), -probability.pick(likely)};
-        tally.add(mass.size(), failing, mass.pick(likely), draws);
+        constexpr double least_probability = 0.02;  // the rest holds little mass, and would blur the regions
+        const Indices likely = where(mass.size(), [this](Index i) { return probability[i] > least_probability; });
+        const Evaluated failing{pick(points, likely), Matrix(0, length(likely)), -1.0 * pick(probability, likely)};
+        tally.add(mass.size(), failing, pick(mass, likely), draws);
     }
 };
 
@@ -66,46 +75,51 @@ struct Audit {
     double audit_variance = infinity;  ///< Of t, over pf^2.
     Tally predicted;
     Tally observed;
-    Samples simulated;
+    Evaluated simulated;
     Vector probability;  ///< pi at the simulated points.
 };
 
 /// The estimate from a fresh pool of `pool_size` points and about `calls` true calls.
 [[nodiscard]] inline Audit audit(Run& run, const Proposal& proposal, const BoundaryModel& model, Index pool_size,
                                  Index calls) {
-    const Index parts = std::min(1 + pool_size / 8192, std::max<Index>(1, calls / 4));
+    // The pool comes in parts, to bound the memory, and each part has a few calls of its own.
+    constexpr Index usual_part = 8192;
+    constexpr Index largest_part = 32768;
+    constexpr Index least_calls_a_part = 4;
+    const Index parts = std::min(1 + pool_size / usual_part, std::max<Index>(1, calls / least_calls_a_part));
     Audit result;
     Matrix chosen;
     Vector leverage;  // w / (N r)
     double predicted_pf = 0.0;
     double expected_variance = 0.0;
     for (Index part = 0; part < parts; ++part) {
-        const Pool pool(proposal, model, std::min<Index>(pool_size / parts, 32768), run.draws);
+        const Pool pool(proposal, model, std::min(pool_size / parts, largest_part), run.draws);
         if (!(pool.mass.sum() > 0.0)) return result;
         pool.add_failures_to(result.predicted, run.draws);
         predicted_pf += pool.mass.mean() / real(parts);
         expected_variance += pool.expected_variance() / real(parts);
         const Vector chances = pool.audit_chances();
         const Indices drawn = draw_in_proportion(chances, calls / parts, run.draws);
-        chosen.append(pool.points.pick(drawn));
-        leverage.append((pool.weights / chances).pick(drawn) / real(chances.size()));
-        result.probability.append(pool.probability.pick(drawn));
+        append(chosen, pick(pool.points, drawn));
+        for (const Index i : drawn) append(leverage, pool.weights[i] / (real(chances.size()) * chances[i]));
+        append(result.probability, pick(pool.probability, drawn));
     }
     result.simulated = run.evaluate(chosen);
     const Indices failed = result.simulated.failures();
-    result.observed.add(chosen.cols(), result.simulated.pick(failed), leverage.pick(failed), run.draws);
+    result.observed.add(chosen.cols(), result.simulated.pick(failed), pick(leverage, failed), run.draws);
 
-    const Vector truth = Vector::of(chosen.cols(), [&](Index i) { return result.simulated.fails(i) ? 1.0 : 0.0; });
-    const Vector terms = leverage * (truth - result.probability);
+    const Vector terms = tabulate(chosen.cols(), [&](Index i) {
+        return leverage[i] * ((result.simulated.fails(i) ? 1.0 : 0.0) - result.probability[i]);
+    });
     const double count = real(terms.size());
     result.pf = predicted_pf + terms.mean();
     if (!(result.pf > 0.0) || failed.empty()) return result;
-    // Few disagreements understate the variance: it is no less than the surrogate itself expects, and the last term
-    // allows for disagreements too rare to have been seen.
-    const double seen_variance = (terms - terms.mean()).squared_norm() / (count - 1.0);
-    result.audit_variance = std::max(seen_variance, expected_variance) / (result.pf * result.pf);
+    // Few disagreements understate the variance: it is no less than the surrogate itself expects, and `unseen` allows
+    // for disagreements too rare to have been met.
+    const double unseen = 2.0 / count;
+    result.audit_variance = std::max(sample_variance(terms), expected_variance) / (result.pf * result.pf);
     const double pool_cov = result.predicted.cov() * std::max(1.0, predicted_pf / result.pf);
-    result.cov = std::sqrt(pool_cov * pool_cov + result.audit_variance / count + 4.0 / (count * count));
+    result.cov = std::sqrt(pool_cov * pool_cov + result.audit_variance / count + unseen * unseen);
     return result;
 }
 

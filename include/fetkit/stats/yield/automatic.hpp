@@ -22,11 +22,13 @@ inline YieldStatus run_mixture(Run& run) {
 
 /// The surrogate if calls are costly or few; the mixture if that fails or was not needed; subset simulation last.
 inline YieldStatus run_automatically(Run& run) {
+    constexpr Index least_for_mixture = 500;   // calls; its stages at their smallest
+    constexpr Index least_for_subset = 20000;  // a dozen of its smallest passes to 1e-8
     std::string& choice = run.result.choice;
     if (run.frugal()) {
         choice = run.costly() ? "surrogate, as the evaluator is declared costly" : "surrogate, as the budget is small";
         const YieldStatus status = run_surrogate(run);
-        if (status == YieldStatus::converged || run.remaining() < 500) return status;
+        if (status == YieldStatus::converged || run.remaining() < least_for_mixture) return status;
         std::vector<Diagnostic>& warnings = run.result.warnings;
         choice += "; then mixture, as " + (warnings.empty() ? "the surrogate found no failure" : warnings.back().cause);
         warnings.clear();
@@ -34,7 +36,7 @@ inline YieldStatus run_automatically(Run& run) {
         choice = "mixture, as the evaluator is declared cheap";
     }
     const YieldStatus status = run_mixture(run);
-    if (status != YieldStatus::unreliable || run.remaining() < 20000) return status;
+    if (status != YieldStatus::unreliable || run.remaining() < least_for_subset) return status;
 
     choice += "; then subset, as the mixture's weights stayed uneven";
     const double least_plausible = 0.5 * run.result.ci_low;

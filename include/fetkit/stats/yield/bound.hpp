@@ -26,7 +26,7 @@ public:
     explicit RateBound(Run& run) : run_(&run) {}
 
     /// Takes a plain sample of the normal law whose standard deviation is `scale`.
-    void add_evidence(const Samples& sample, double scale) {
+    void add_evidence(const Evaluated& sample, double scale) {
         const Index failures = length(sample.failures());
         const double share = wilson_interval(real(failures) / real(sample.size()), real(sample.size()), z_each).high;
         const double sigma = -scale * normal_quantile(share);

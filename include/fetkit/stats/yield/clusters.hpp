@@ -14,17 +14,16 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 [[nodiscard]] inline Indices spread_out(const Matrix& points, Index count) {
     Indices chosen;
     if (points.cols() == 0) return chosen;
-    const Matrix directions =
-        Matrix::of(points.rows(), points.cols(), [&](Index i) { return points.col(i).normalized(); });
-    Vector closeness(points.cols(), -1.0);
-    Index next = points.squared_norms().index_of_least();
+    const Matrix directions = unit_columns(points);
+    Vector closeness = Vector::Constant(points.cols(), -1.0);
+    Index next = index_of_least(squared_norms(points));
     while (length(chosen) < std::min(count, points.cols())) {
         chosen.push_back(next);
-        const Vector cosines = directions.along(directions.col(next));
+        const Vector cosines = along(directions, directions.col(next));
         for (Index i = 0; i < cosines.size(); ++i)
             // NOLINTNEXTLINE(bugprone-narrowing-conversions): clang-tidy 14 misreads an infinite constant.
             closeness[i] = i == next ? infinity : std::max(closeness[i], cosines[i]);
-        next = closeness.index_of_least();
+        next = index_of_least(closeness);
     }
     return chosen;
 }
@@ -35,7 +34,10 @@ struct Cluster {
     double noise = 0.0;  ///< The expected squared error of `mean`.
 
     /// The squared length that `mean` would have without its error.
-    [[nodiscard]] double signal() const { return std::max(mean.squared_norm() - noise, 0.05 * mean.squared_norm()); }
+    [[nodiscard]] double signal() const {
+        constexpr double least_share = 0.05;  // the noise is only an expectation, and may exceed the whole
+        return std::max(mean.squaredNorm() - noise, least_share * mean.squaredNorm());
+    }
 
     /// The cosine between `direction` and the true centre, which noise does not bias towards 0.
     [[nodiscard]] double alignment(const Vector& direction) const {
@@ -49,7 +51,7 @@ struct Cluster {
 
     void absorb(const Cluster& other) {
         const double own = weight / (weight + other.weight);
-        mean = own * mean + (1.0 - own) * other.mean;
+        mean = other.mean + own * Vector(mean - other.mean);
         noise = own * own * noise + (1.0 - own) * (1.0 - own) * other.noise;
         weight += other.weight;
     }
@@ -86,18 +88,19 @@ struct ClusterRule {
 /// k-means with too many clusters, then merging.
 [[nodiscard]] inline std::vector<Cluster> cluster_by_direction(const Matrix& points, const Vector& weights,
                                                                const ClusterRule& rule) {
-    Matrix centres = points.pick(spread_out(points, rule.most));
+    Matrix centres = pick(points, spread_out(points, rule.most));
+    constexpr int sweeps = 5;  // well-spread centres settle in three; the last two also merge
     std::vector<Cluster> clusters;
-    for (int sweep = 0; sweep < 5; ++sweep) {
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
         clusters.clear();
         for (const Indices& members : cells(centres, points)) {
-            const Vector own = weights.pick(members);
+            const Vector own = pick(weights, members);
             if (!(effective_size(own) > 0.0)) continue;
-            const Vector sum = points.pick(members) * own;
+            const Vector sum = pick(points, members) * own;
             clusters.push_back({sum / own.sum(), own.sum(), rule.point_noise / effective_size(own)});
         }
-        if (sweep >= 3) merge_parallel(clusters, rule.least_cosine);
-        centres = Matrix::of(points.rows(), length(clusters), [&](Index k) { return at(clusters, k).mean; });
+        if (sweep >= sweeps - 2) merge_parallel(clusters, rule.least_cosine);
+        centres = tabulate_columns(points.rows(), length(clusters), [&](Index k) { return at(clusters, k).mean; });
     }
     return clusters;
 }

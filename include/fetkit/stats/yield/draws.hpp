@@ -5,7 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <fetkit/numeric/random.hpp>
-#include <fetkit/stats/yield/dense.hpp>
+#include <fetkit/stats/yield/points.hpp>
 #include <span>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
@@ -16,8 +16,14 @@ public:
 
     [[nodiscard]] Matrix normals(Index rows, Index count) {
         Matrix values(rows, count);
-        stream_.normals(next_++, std::span(values.data(), static_cast<std::size_t>(rows * count)));
+        stream_.normals(next_++, entries(values));
         return values;
+    }
+
+    /// One point.
+    [[nodiscard]] Vector normals(Index rows) {
+        const Matrix point = normals(rows, 1);
+        return point.col(0);
     }
 
     /// Uniform in (0, 1).
@@ -32,7 +38,9 @@ public:
     [[nodiscard]] Index below(Index count) { return static_cast<Index>(uniform() * real(count)); }
 
     [[nodiscard]] Matrix in_box(Index rows, Index count, double half_width) {
-        return {Vector::of(rows * count, [&](Index) { return half_width * (2.0 * uniform() - 1.0); }), rows, count};
+        Matrix values(rows, count);
+        for (double& value : entries(values)) value = half_width * (2.0 * uniform() - 1.0);
+        return values;
     }
 
 private:

@@ -25,8 +25,8 @@ public:
         const Matrix anchors = regions_->anchors();
         for (Index i = 0; i < anchors.cols(); ++i) {
             for (Index j = 0; j < i; ++j) {
-                const double cosine = anchors.col(i).normalized().dot(anchors.col(j).normalized());
-                if (cosine > least_crease_cosine && cosine < same_point_cosine) return true;
+                const double alike = cosine(anchors.col(i), anchors.col(j));
+                if (alike > least_crease_cosine && alike < same_point_cosine) return true;
             }
         }
         return false;
@@ -36,7 +36,7 @@ public:
     [[nodiscard]] bool cut_short() const { return cut_short_; }
 
     /// Probes the most suspicious of the `known` points while that finds facets. True if it found any.
-    bool extend(const Samples& known) {
+    bool extend(const Evaluated& known) {
         bool found = false;
         for (int fruitless = 0; fruitless < (creased() ? patience_if_creased : 1);) {
             const Index suspect = most_suspicious(known);
@@ -46,7 +46,7 @@ public:
                 break;
             }
             probed_.push_back(suspect);
-            const bool fruitful = probe(known.x.col(suspect));
+            const bool fruitful = probe(known.point(suspect));
             fruitless = fruitful ? 0 : fruitless + 1;
             found = found || fruitful;
         }
@@ -55,21 +55,21 @@ public:
 
 private:
     static constexpr double least_crease_cosine =
-        0.3;                                           // facets further apart fail apart, and the region search sees it
-    static constexpr double same_point_cosine = 0.95;  // as in the region search
-    static constexpr int patience_if_creased = 3;      // fruitless probes in a row
-    static constexpr double least_shortfall = 0.15;    // [sigma]; above a simulator's noise
-    static constexpr double bend_allowance = 0.3;      // of a margin: away from its zero it may saturate or steepen
-    static constexpr double overshoot = 0.2;           // [sigma] behind a plane, to fail though the facet is curved
-    static constexpr double least_novelty = 0.1;       // [sigma] in front of every known plane, overshoot and all
-    static constexpr Index gradients_in_reserve = 4;   // a probe and the descent after it
-    static constexpr Index calls_in_reserve = 60;      // an audit
+        0.3;                                          // facets further apart fail apart, and the region search sees it
+    static constexpr int patience_if_creased = 3;     // fruitless probes in a row
+    static constexpr double least_shortfall = 0.15;   // [sigma]; above a simulator's noise
+    static constexpr double bend_allowance = 0.3;     // of a margin: away from its zero it may saturate or steepen
+    static constexpr double overshoot = 0.2;          // [sigma] behind a plane, to fail though the facet is curved
+    static constexpr double least_novelty = 0.1;      // [sigma] in front of every known plane, overshoot and all
+    static constexpr Index gradients_in_reserve = 4;  // a probe and the descent after it
+    static constexpr Index calls_in_reserve = 60;     // an audit
 
     /// The point whose margin falls most steeply short of every plane's; -1 if none does by much.
-    [[nodiscard]] Index most_suspicious(const Samples& known) const {
+    [[nodiscard]] Index most_suspicious(const Evaluated& known) const {
+        if (regions_->found().empty() || known.size() == 0) return -1;
         std::vector<Plane> planes = planes_;
         for (const DesignPoint& one : regions_->found()) planes.push_back(one.tangent);
-        Vector predicted(known.size(), infinity);
+        Vector predicted = Vector::Constant(known.size(), infinity);
         Vector slopes(known.size());
         for (const Plane& plane : planes) {
             const Vector margins = plane.slope * plane.clearances(known.x);
@@ -81,14 +81,14 @@ private:
         }
         // Curvature's shortfall grows with the square of the distance from a design point, and a facet's only linearly.
         const Matrix reach = squared_distances(regions_->anchors(), known.x);
-        Vector suspicion = Vector::of(known.size(), [&](Index i) {
+        Vector suspicion = tabulate(known.size(), [&](Index i) {
             const double margin = known.margin[i];
             const double shortfall = (predicted[i] - margin - bend_allowance * std::abs(margin)) / slopes[i];
             const bool suspect = std::isfinite(margin) && shortfall > least_shortfall;
-            return suspect ? shortfall / std::sqrt(1.0 + reach.col(i).least()) : 0.0;
+            return suspect ? shortfall / std::sqrt(1.0 + std::ranges::min(entries(reach, i))) : 0.0;
         });
         for (const Index i : probed_) suspicion[i] = 0.0;
-        return suspicion.most() > 0.0 ? (-suspicion).index_of_least() : -1;
+        return suspicion.maxCoeff() > 0.0 ? index_of_most(suspicion) : -1;
     }
 
     /// True if the plane at `x` leads to a failure that the region search did not know.
@@ -99,9 +99,10 @@ private:
         const Vector foot = (plane.offset + overshoot) * plane.normal;
         const double clearance = least_clearance(regions_->found(), foot);
         if (!regions_->matters(std::max(0.0, plane.offset)) || clearance < least_novelty) return false;
-        Samples reached = run_->evaluate(foot);
+        Evaluated reached = run_->evaluate_at(foot);
         const double left = reached.margin[0] / plane.slope;  // [sigma]
-        if (left >= 0.0 && left < 0.5 * clearance) reached = run_->evaluate(foot + (left + overshoot) * plane.normal);
+        if (left >= 0.0 && left < 0.5 * clearance)
+            reached = run_->evaluate_at(foot + (left + overshoot) * plane.normal);
         if (!reached.fails(0)) return false;
         const Index before = regions_->anchors().cols();
         regions_->follow(reached);

@@ -8,12 +8,11 @@
 #include <fetkit/numeric/math.hpp>
 #include <fetkit/stats/evaluator.hpp>
 #include <fetkit/stats/yield/linear_algebra.hpp>
-#include <optional>
 #include <utility>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
-struct Prediction {
+struct Posterior {
     Vector mean;
     Vector deviation;
 };
@@ -33,7 +32,7 @@ public:
         points_ = points;
         values_ = departures;
         bends_ = bends;
-        norms_ = points_.squared_norms();
+        norms_ = squared_norms(points_);
         const Matrix products = dots(points_, points_);
         double best = factorise(products);
         if (5 * size() > 6 * tuned_size_) {
@@ -47,18 +46,18 @@ public:
         for (; best == -infinity; best = factorise(products)) settings_[noise] *= stride[noise];
     }
 
-    [[nodiscard]] Prediction predict(const Matrix& points) const {
-        Prediction prediction;
+    [[nodiscard]] Posterior predict(const Matrix& points) const {
+        Posterior prediction;
         constexpr Index block = 96;  // stays in cache
         for (Index first = 0; first < points.cols(); first += block) {
-            const Matrix part = points.slice(first, std::min(block, points.cols() - first));
-            const Vector norms = part.squared_norms();
-            const Matrix cross = solve_lower(factor_, kernel(dots(points_, part), norms));
-            const Vector reach = norms / real(points.rows());
-            const Vector prior = reach * ((settings_[quadratic] + settings_[radial]) * reach + settings_[linear]) +
-                                 (2.0 + settings_[noise]);
-            prediction.mean.append(cross.along(whitened_));
-            prediction.deviation.append((variance_ * (prior - cross.squared_norms()).at_least(0.0)).sqrt());
+            const Matrix part = columns(points, first, std::min(block, points.cols() - first));
+            const Vector norms = squared_norms(part);
+            const Matrix cross = whiten(factors_, kernel(dots(points_, part), norms));
+            const Vector explained = squared_norms(cross);
+            append(prediction.mean, along(cross, whitened_));
+            append(prediction.deviation, tabulate(part.cols(), [&](Index i) {
+                       return std::sqrt(variance_ * std::max(0.0, prior(norms[i] / real(part.rows())) - explained[i]));
+                   }));
         }
         return prediction;
     }
@@ -70,6 +69,18 @@ private:
     static constexpr std::array<double, 6> most{1e4, 4.0, 1e4, 1e4, 1e4, 1.0};
     static constexpr std::array<double, 6> stride{20.0, 1.7, 10.0, 10.0, 10.0, 30.0};
 
+    static constexpr double least_rise = 0.3;       // in log likelihood; less is no evidence
+    static constexpr double longest_reach = 60.0;   // in lengths: exp() of more would be subnormal in products
+    static constexpr double jitter = 1e-12;         // of the diagonal, against rounding
+    static constexpr double bend_misfit = 0.1;      // a bend is not quite a parabola, the less so further out
+    static constexpr double least_variance = 1e-8;  // [sigma^2]; a plane fits a linear margin exactly
+
+    /// The kernel of a point with itself, from its squared norm over the dimension.
+    [[nodiscard]] double prior(double reach) const {
+        return reach * ((settings_[quadratic] + settings_[radial]) * reach + settings_[linear]) + 2.0 +
+               settings_[noise];
+    }
+
     /// Moves one setting by whole strides for as long as the likelihood rises.
     double improve(std::size_t k, double best, const Matrix& products) {
         const double start = settings_[k];
@@ -77,7 +88,7 @@ private:
             while (settings_[k] * factor >= least[k] && settings_[k] * factor <= most[k]) {
                 const double before = std::exchange(settings_[k], settings_[k] * factor);
                 const double likelihood = factorise(products);
-                if (!(likelihood > best + 0.3)) {
+                if (!(likelihood > best + least_rise)) {
                     settings_[k] = before;
                     break;
                 }
@@ -95,11 +106,12 @@ private:
         const auto rows = static_cast<std::size_t>(size());
         const Batch<double> table{products.data(), rows, static_cast<std::size_t>(norms.size())};
         for (std::size_t i = 0; i < rows; i += Pack::size) {
-            const Pack own = Batch<const double>{norms_.begin(), rows, 1}.load(i, 0);
+            const Pack own = Batch<const double>{norms_.data(), rows, 1}.load(i, 0);
             for (std::size_t j = 0; j < table.columns; ++j) {
                 const double other = norms[static_cast<Index>(j)];
                 const Pack product = table.load(i, j);
-                const Pack r = sqrt(clamp(rate * (own + other - 2.0 * product), Pack(0.0), Pack(3600.0)));
+                const Pack r =
+                    sqrt(clamp(rate * (own + other - 2.0 * product), Pack(0.0), Pack(square(longest_reach))));
                 const Pack matern = (1.0 + r * (1.0 + r * (1.0 / 3.0))) * exp(-r);
                 const Pack form = product * (settings_[linear] * unit + settings_[quadratic] * unit * unit * product);
                 table.store(i, j, 1.0 + matern + form + settings_[radial] * unit * unit * other * own);
@@ -114,14 +126,14 @@ private:
         for (Index j = 0; j < size(); ++j) {
             const double own_bend = settings_[bend] * bends_[j];
             for (Index i = j; i < size(); ++i) covariance(i, j) += own_bend * bends_[i];
-            covariance(j, j) += 1e-12 * covariance(j, j) + settings_[noise] + 0.1 * own_bend * square(bends_[j]);
+            covariance(j, j) +=
+                jitter * covariance(j, j) + settings_[noise] + bend_misfit * own_bend * square(bends_[j]);
         }
-        std::optional<Matrix> factor = cholesky(covariance);
-        if (!factor) return -infinity;
-        factor_ = std::move(*factor);
-        whitened_ = solve_lower(factor_, values_).entries();
-        variance_ = std::max(1e-8, whitened_.squared_norm() / real(size()));
-        const Vector log_pivots = Vector::of(size(), [this](Index i) { return std::log(factor_(i, i)); });
+        if (factors_.compute(covariance).info() != Eigen::Success) return -infinity;
+        const Matrix whitened = whiten(factors_, Matrix(values_));
+        whitened_ = whitened.col(0);
+        variance_ = std::max(least_variance, whitened_.squaredNorm() / real(size()));
+        const Vector log_pivots = tabulate(size(), [this](Index i) { return std::log(factors_.matrixLLT()(i, i)); });
         return -0.5 * real(size()) * std::log(variance_) - log_pivots.sum();
     }
 
@@ -131,7 +143,7 @@ private:
     Vector values_;
     Vector bends_;
     Vector norms_;
-    Matrix factor_;
+    Eigen::LLT<Matrix> factors_;
     Vector whitened_;
     double variance_ = 1.0;
 };

@@ -1,40 +1,29 @@
 #pragma once
 
-// The few products and factorisations that the rare-event methods need.
+// The few matrix products and factorisations that the rare-event methods need.
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <algorithm>
-#include <fetkit/stats/yield/dense.hpp>
-#include <optional>
+#include <fetkit/stats/yield/points.hpp>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
-[[nodiscard]] inline Eigen::Map<const Eigen::MatrixXd> to_eigen(const Matrix& matrix) {
-    return {matrix.data(), matrix.rows(), matrix.cols()};
-}
-
-[[nodiscard]] inline Matrix from_eigen(const Eigen::MatrixXd& matrix) {
-    return {Vector(matrix.data(), matrix.size()), matrix.rows(), matrix.cols()};
-}
-
 /// Entry (i, j) is the dot product of a's column i and b's column j.
 [[nodiscard]] inline Matrix dots(const Matrix& a, const Matrix& b) {
-    Matrix product(a.cols(), b.cols());
-    if (a.cols() == 0 || b.cols() == 0) return product;
-    Eigen::Map<Eigen::MatrixXd>(product.data(), a.cols(), b.cols()).noalias() += to_eigen(a).transpose() * to_eigen(b);
+    Matrix product = Matrix::Zero(a.cols(), b.cols());
+    if (product.size() > 0) product.noalias() += a.transpose() * b;
     return product;
 }
 
 /// Entry (i, j) is the squared distance from a's column i to b's column j.
 [[nodiscard]] inline Matrix squared_distances(const Matrix& a, const Matrix& b) {
     Matrix result = dots(a, b);
-    const Vector a_norms = a.squared_norms();
-    const Vector b_norms = b.squared_norms();
+    const Vector a_norms = squared_norms(a);
+    const Vector b_norms = squared_norms(b);
     for (Index j = 0; j < b.cols(); ++j) {
-        double* column = result.data(j);
-        for (Index i = 0; i < a.cols(); ++i) column[i] = std::max(0.0, a_norms[i] + b_norms[j] - 2.0 * column[i]);
+        for (Index i = 0; i < a.cols(); ++i) result(i, j) = std::max(0.0, a_norms[i] + b_norms[j] - 2.0 * result(i, j));
     }
     return result;
 }
@@ -43,7 +32,8 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 [[nodiscard]] inline std::vector<Indices> group_by_least(const Matrix& costs) {
     std::vector<Indices> members(static_cast<std::size_t>(costs.rows()));
     for (Index j = 0; j < costs.cols() && costs.rows() > 0; ++j) {
-        at(members, std::min_element(costs.data(j), costs.data(j + 1)) - costs.data(j)).push_back(j);
+        const auto column = entries(costs, j);
+        at(members, std::min_element(column.begin(), column.end()) - column.begin()).push_back(j);
     }
     return members;
 }
@@ -53,28 +43,34 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
     return group_by_least(squared_distances(centres, points));
 }
 
-/// L with L L' = `matrix`, in the lower triangle; nothing if the matrix is not positive definite.
-[[nodiscard]] inline std::optional<Matrix> cholesky(const Matrix& matrix) {
-    const Eigen::LLT<Eigen::MatrixXd> factors{Eigen::MatrixXd(to_eigen(matrix))};
-    if (factors.info() != Eigen::Success) return std::nullopt;
-    return from_eigen(factors.matrixLLT());
-}
-
-/// L^-1 B for a lower triangle L.
-[[nodiscard]] inline Matrix solve_lower(const Matrix& lower, Matrix right_sides) {
-    Eigen::Map<Eigen::MatrixXd> solution(right_sides.data(), right_sides.rows(), right_sides.cols());
-    to_eigen(lower).triangularView<Eigen::Lower>().solveInPlace(solution);
+/// L^-1 B, where L L' is the factorised matrix.
+[[nodiscard]] inline Matrix whiten(const Eigen::LLT<Matrix>& factors, Matrix right_sides) {
+    factors.matrixL().solveInPlace(right_sides);
     return right_sides;
 }
 
-struct Spectrum {
+struct Eigensystem {
     Vector values;  ///< Rising.
     Matrix vectors;
 };
 
-[[nodiscard]] inline Spectrum symmetric_spectrum(const Matrix& matrix) {
-    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver{Eigen::MatrixXd(to_eigen(matrix))};
-    return {Vector(solver.eigenvalues().data(), matrix.rows()), from_eigen(solver.eigenvectors())};
+/// These are the two steps of SelfAdjointEigenSolver::compute(), which joins them by blocked Householder products.
+/// Those take longer to compile than all the other linear algebra here, and gain nothing at our sizes.
+[[nodiscard]] inline Eigensystem symmetric_eigensystem(const Matrix& matrix) {
+    const Index size = matrix.rows();
+    const Eigen::Tridiagonalization<Matrix> reduced(matrix);
+    const Matrix& packed = reduced.packedMatrix();
+    Eigen::SelfAdjointEigenSolver<Matrix> solver;
+    solver.computeFromTridiagonal(tabulate(size, [&](Index i) { return packed(i, i); }),
+                                  tabulate(size - 1, [&](Index i) { return packed(i + 1, i); }));
+    Matrix vectors = solver.eigenvectors();
+    const Vector strengths = reduced.householderCoefficients();
+    for (Index k = size - 2; k >= 0; --k) {
+        const Vector mirror = tabulate(size, [&](Index i) { return i <= k ? 0.0 : i == k + 1 ? 1.0 : packed(i, k); });
+        const Vector parts = along(vectors, mirror);
+        for (Index j = 0; j < size; ++j) vectors.col(j) += -strengths[k] * parts[j] * mirror;
+    }
+    return {solver.eigenvalues(), vectors};
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -39,34 +39,46 @@ public:
     }
 
 private:
-    struct Probe {
+    // The first sample only has to give a spread within a factor of two.
+    static constexpr Index costly_sample = 32;
+    static constexpr Index cheap_sample = 512;
+    static constexpr Index least_sample = 8;
+    static constexpr double trial_noise =
+        0.1;  // [sigma]; two standard errors of a trial near 2 sigma, more further out
+    static constexpr double least_secant = 0.2;    // [sigma]; twice that
+    static constexpr double sigma_a_cov = 0.2;     // a relative error in the rate, as one in the level at 5 sigma
+    static constexpr double farthest_guess = 1.0;  // [sigma] from the last trial
+    static constexpr int most_steps = 20;          // a secant takes three or four, and a bracket a dozen
+
+    struct LevelTrial {
         double level;
         double sigma;  // infinite if nothing fails
     };
 
     /// The median and spread of a small plain sample give the first point and slope.
     bool start() {
-        const Samples plain = run_.evaluate(run_.draws.normals(run_.dimension(), run_.costly() ? 32 : 512));
+        const Evaluated plain =
+            run_.evaluate(run_.draws.normals(run_.dimension(), run_.costly() ? costly_sample : cheap_sample));
         run_.evaluate_nominal();
-        const Samples finite =
-            plain.pick(where(plain.size(), [&](Index i) { return std::isfinite(plain.outputs.col(i).sum()); }));
-        if (finite.size() < 8) return false;
-        const Vector least = Vector::of(finite.size(), [&](Index i) { return finite.outputs.col(i).least(); });
-        const Vector sorted = least.pick(least.lowest(least.size()));
+        const Evaluated finite = plain.pick(where(plain.size(), [&](Index i) { return plain.has_result(i); }));
+        if (finite.size() < least_sample) return false;
+        const Vector least =
+            tabulate(finite.size(), [&](Index i) { return std::ranges::min(entries(finite.outputs, i)); });
+        const Vector sorted = pick(least, lowest(least, least.size()));
         spread_ = 0.5 * (sorted[sorted.size() * 84 / 100] - sorted[sorted.size() * 16 / 100]);
-        probes_.push_back({sorted[sorted.size() / 2], 0.0});
+        trials_.push_back({sorted[sorted.size() / 2], 0.0});
         return spread_ > 0.0;
     }
 
-    /// The fall in the margin for one sigma, from the last probe and the nearest that is clear of its noise.
+    /// The fall in the margin for one sigma, from the last trial and the nearest that is clear of its noise.
     [[nodiscard]] double slope() const {
-        const Probe& last = probes_.back();
+        const LevelTrial& last = trials_.back();
         double best = spread_;
         double least_gap = infinity;
-        for (const Probe& other : probes_) {
+        for (const LevelTrial& other : trials_) {
             const double gap = std::abs(other.sigma - last.sigma);
             const double secant = (other.level - last.level) / (last.sigma - other.sigma);
-            if (!(gap > 0.2 && gap < least_gap && secant > 0.0)) continue;
+            if (!(gap > least_secant && gap < least_gap && secant > 0.0)) continue;
             least_gap = gap;
             best = secant;
         }
@@ -77,11 +89,11 @@ private:
     [[nodiscard]] double next_level() const {
         double below = -infinity;
         double above = infinity;
-        for (const Probe& probe : probes_) {
-            if (probe.sigma > sigma_ + 0.1) below = std::max(below, probe.level);
-            if (probe.sigma < sigma_ - 0.1) above = std::min(above, probe.level);
+        for (const LevelTrial& trial : trials_) {
+            if (trial.sigma > sigma_ + trial_noise) below = std::max(below, trial.level);
+            if (trial.sigma < sigma_ - trial_noise) above = std::min(above, trial.level);
         }
-        const Probe& last = probes_.back();
+        const LevelTrial& last = trials_.back();
         const double level = last.level - (sigma_ - last.sigma) * slope();
         if (level > below && level < above) return level;
         if (std::isfinite(below) && std::isfinite(above)) return 0.5 * (below + above);
@@ -99,12 +111,12 @@ private:
             rate_above_ = rate;
         }
         const double width = bracket_.high - bracket_.low;
-        const double fall = std::abs(probes_.front().level - level) / std::max(1.0, std::abs(sigma_));  // a sigma
-        return width > 0.0 && width < 0.2 * run_.options.target_cov * std::max(spread_, fall);
+        const double fall = std::abs(trials_.front().level - level) / std::max(1.0, std::abs(sigma_));  // a sigma
+        return width > 0.0 && width < sigma_a_cov * run_.options.target_cov * std::max(spread_, fall);
     }
 
     YieldStatus search(MarginResult& answer) {
-        for (int step = 0; step < 20; ++step) {
+        for (int step = 0; step < most_steps; ++step) {
             if (run_.remaining() == 0) return YieldStatus::budget_spent;
             const double level = next_level();
             YieldOptions options = run_.options;
@@ -114,7 +126,7 @@ private:
             run_.charge(static_cast<Index>(rate.calls), static_cast<Index>(rate.unconverged));
             if (rate.status == YieldStatus::cancelled || rate.status == YieldStatus::budget_spent) return rate.status;
             // NOLINTNEXTLINE(bugprone-narrowing-conversions): clang-tidy 14 misreads an infinite constant.
-            probes_.push_back({level, std::isnan(rate.pf) ? infinity : rate.sigma});
+            trials_.push_back({level, std::isnan(rate.pf) ? infinity : rate.sigma});
             if (close_in(level, rate)) {
                 answer = {0.5 * (bracket_.low + bracket_.high), bracket_.low, bracket_.high, rate_above_};
                 return YieldStatus::converged;
@@ -130,7 +142,7 @@ private:
             answer.ci_high = answer.margin + half_width;
             if (std::abs(miss) < 2.0 * noise) return rate.status;
             // If the calls run out now, this is the answer; but not from so far off, where the margin may jump.
-            if (std::abs(miss) > 1.0) answer.margin = answer.ci_low = answer.ci_high = not_estimated;
+            if (std::abs(miss) > farthest_guess) answer.margin = answer.ci_low = answer.ci_high = not_estimated;
         }
         answer.margin = answer.ci_low = answer.ci_high = not_estimated;
         return YieldStatus::unreliable;
@@ -141,9 +153,9 @@ private:
     Run run_;  // the first sample, and the budget of the whole search
     double sigma_;
     double spread_ = 0.0;
-    std::vector<Probe> probes_;
-    Interval bracket_{-infinity, infinity};  // of levels
-    YieldResult rate_above_;                 // at its upper end
+    std::vector<LevelTrial> trials_;
+    Bounds bracket_{-infinity, infinity};  // of levels
+    YieldResult rate_above_;               // at its upper end
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fetkit/stats/yield/dense.hpp>
 #include <fetkit/stats/yield/draws.hpp>
+#include <fetkit/stats/yield/points.hpp>
 #include <numbers>
+#include <numeric>
+#include <utility>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
@@ -18,28 +20,37 @@ struct Gaussian {
     Matrix axes{};  ///< Orthonormal columns along which the variance differs.
     Vector axis_variances{};
 
+    /// The standard normal law, p.
+    [[nodiscard]] static Gaussian standard(Index dimension) { return {Vector::Zero(dimension)}; }
+
     /// The point that the standard-normal vector `z` maps to.
     [[nodiscard]] Vector transform(Vector z) const {
         const double spread = std::sqrt(variance);
         for (Index k = 0; k < axes.cols(); ++k) {
-            z.add((std::sqrt(axis_variances[k]) / spread - 1.0) * axes.dot(k, z.begin()), axes.col(k));
+            z += (std::sqrt(axis_variances[k]) / spread - 1.0) * axes.col(k).dot(z) * axes.col(k);
         }
-        Vector x = mean;
-        x.add(spread, z);
-        return x;
+        z = mean + spread * z;
+        return z;
     }
 
     /// ln(q / p) at each point, whose squared norms are given.
     [[nodiscard]] Vector log_ratio(const Matrix& points, const Vector& norms) const {
-        Vector exponent = (norms - 2.0 * points.along(mean) + mean.squared_norm()) / variance;
+        const double mean_norm = mean.squaredNorm();
+        const double precision = 1.0 / variance;
+        Vector exponent = along(points, mean);
+        for (Index i = 0; i < exponent.size(); ++i)
+            exponent[i] = (norms[i] - 2.0 * exponent[i] + mean_norm) * precision;
         double log_determinant = real(mean.size() - axes.cols()) * std::log(variance);
         for (Index k = 0; k < axes.cols(); ++k) {
-            const Vector axis = axes.col(k);
-            const Vector offsets = points.along(axis) - axis.dot(mean);
-            exponent.add(1.0 / axis_variances[k] - 1.0 / variance, offsets * offsets);
+            const Vector positions = along(points, axes.col(k));
+            const double centre = axes.col(k).dot(mean);
+            const double excess = 1.0 / axis_variances[k] - precision;
+            for (Index i = 0; i < exponent.size(); ++i) {
+                exponent[i] += excess * (positions[i] - centre) * (positions[i] - centre);
+            }
             log_determinant += std::log(axis_variances[k]);
         }
-        return 0.5 * (norms - exponent - log_determinant);
+        return tabulate(norms.size(), [&](Index i) { return 0.5 * (norms[i] - exponent[i] - log_determinant); });
     }
 };
 
@@ -57,19 +68,17 @@ struct Proposal {
 
     [[nodiscard]] Matrix sample(Index count, Draws& draws) const {
         const Index dimension = components.front().mean.size();
-        Matrix points = draws.normals(dimension, count);
+        const Matrix normals = draws.normals(dimension, count);
         std::vector<double> cumulative(shares.size());
         std::partial_sum(shares.begin(), shares.end(), cumulative.begin());
-        for (Index i = 0; i < count; ++i) {
+        return tabulate_columns(dimension, count, [&](Index i) {
             const Index k =
                 std::lower_bound(cumulative.begin(), cumulative.end(), draws.uniform()) - cumulative.begin();
             if (k == length(shares) && box_share > 0.0) {
-                points.set_col(i, draws.in_box(dimension, 1, box_half_width).entries());
-            } else {
-                points.set_col(i, at(components, std::min(k, length(shares) - 1)).transform(points.col(i)));
+                return to_vector(entries(draws.in_box(dimension, 1, box_half_width), 0));
             }
-        }
-        return points;
+            return at(components, std::min(k, length(shares) - 1)).transform(normals.col(i));
+        });
     }
 
     /// The components' densities over p, each as exp(peak) times a ratio of at most 1, so that none overflows.
@@ -79,33 +88,35 @@ struct Proposal {
     };
 
     [[nodiscard]] Densities densities(const Matrix& points) const {
-        const Vector norms = points.squared_norms();
-        Matrix logs = Matrix::of(points.cols(), length(components),
-                                 [&](Index k) { return at(components, k).log_ratio(points, norms); });
-        if (box_share > 0.0) logs.append(box_log_ratio(points));
-        Vector peak(points.cols(), -infinity);
+        const Vector norms = squared_norms(points);
+        Matrix logs = tabulate_columns(points.cols(), length(components),
+                                       [&](Index k) { return at(components, k).log_ratio(points, norms); });
+        if (box_share > 0.0) append_column(logs, box_log_ratio(points, norms));
+        Vector peak = Vector::Constant(points.cols(), -infinity);
         for (Index k = 0; k < logs.cols(); ++k) {
             for (Index i = 0; i < logs.rows(); ++i) peak[i] = std::max(peak[i], logs(i, k));
         }
-        // The floor keeps clear of slow subnormal numbers.
-        return {{logs.shifted(-peak).entries().at_least(-200.0).exp(), logs.rows(), logs.cols()}, peak};
+        const Matrix below_peak = relative_to(peak, std::move(logs));
+        const auto ratio = [&](Index k) { return floored_exp(below_peak.col(k)); };
+        return {tabulate_columns(below_peak.rows(), below_peak.cols(), ratio), peak};
     }
 
     /// p / q at each point, with q the whole mixture.
     [[nodiscard]] Vector weights(const Matrix& points) const {
         const Densities all = densities(points);
-        Vector mix(shares.data(), length(shares));
-        if (box_share > 0.0) mix.append(Vector(1, box_share));
-        return (-all.peak).exp() / (all.ratios * mix);
+        Vector mix = to_vector(shares);
+        if (box_share > 0.0) append(mix, box_share);
+        const Vector density = all.ratios * mix;
+        return tabulate(density.size(), [&](Index i) { return std::exp(-all.peak[i]) / density[i]; });
     }
 
 private:
-    [[nodiscard]] Vector box_log_ratio(const Matrix& points) const {
+    [[nodiscard]] Vector box_log_ratio(const Matrix& points, const Vector& norms) const {
         const double per_variable = std::log(std::sqrt(2.0 * std::numbers::pi) / (2.0 * box_half_width));
-        return Vector::of(points.cols(), [&](Index i) {
-            const Vector x = points.col(i);
-            const bool inside = std::max(x.most(), -x.least()) <= box_half_width;
-            return inside ? real(x.size()) * per_variable + 0.5 * x.squared_norm() : -infinity;
+        return tabulate(points.cols(), [&](Index i) {
+            const auto within = [this](double x) { return std::abs(x) <= box_half_width; };
+            const bool inside = std::ranges::all_of(entries(points, i), within);
+            return inside ? real(points.rows()) * per_variable + 0.5 * norms[i] : -infinity;
         });
     }
 };

@@ -3,7 +3,7 @@
 // Where the ray from a passing origin to a failing point crosses the boundary: secant steps inside a bracket.
 
 #include <cmath>
-#include <fetkit/stats/yield/samples.hpp>
+#include <fetkit/stats/yield/evaluated.hpp>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
@@ -12,7 +12,7 @@ public:
     RayRoot() = default;
 
     /// `guess` is a radius; `tolerance` is on the radius too [sigma].
-    RayRoot(const Samples& failing, double guess, double tolerance)
+    RayRoot(const Evaluated& failing, double guess, double tolerance)
         : inside_(failing),
           guess_(guess),
           tolerance_(tolerance),
@@ -20,19 +20,19 @@ public:
           last_margin_(failing.margin[0]) {}
 
     /// The failing point nearest to the boundary so far.
-    [[nodiscard]] const Samples& inside() const { return inside_; }
+    [[nodiscard]] const Evaluated& inside() const { return inside_; }
 
     /// The next point to evaluate. It aims just inside, so that a good guess ends the search.
     [[nodiscard]] Vector request() const {
         const double aim = guess_ + 0.5 * tolerance_;
-        const bool secant_is_slow = steps_ >= 4 && steps_ % 2 == 0;
+        const bool secant_is_slow = steps_ >= secant_steps && steps_ % 2 == 0;
         const bool usable = guess_ > passing_radius_ && aim < radius() && !secant_is_slow;
-        return inside_.x.col(0) * ((usable ? aim : 0.5 * (passing_radius_ + radius())) / radius());
+        return (usable ? aim : 0.5 * (passing_radius_ + radius())) / radius() * inside_.point(0);
     }
 
     /// True once the boundary is found.
-    bool receive(const Samples& answer) {
-        const double tried = answer.x.entries().norm();
+    bool receive(const Evaluated& answer) {
+        const double tried = answer.point(0).norm();
         const double margin = answer.margin[0];
         const bool finite = std::isfinite(margin) && std::isfinite(last_margin_);
         guess_ = finite ? tried - margin * (tried - last_radius_) / (margin - last_margin_) : -1.0;
@@ -44,13 +44,16 @@ public:
             passing_radius_ = tried;
         }
         return std::abs(radius() - guess_) < 2.0 * tolerance_ || radius() - passing_radius_ < 2.0 * tolerance_ ||
-               ++steps_ >= 14;
+               ++steps_ >= most_steps;
     }
 
 private:
-    [[nodiscard]] double radius() const { return inside_.x.entries().norm(); }
+    static constexpr int secant_steps = 4;  // enough for a smooth margin; after them every other step bisects
+    static constexpr int most_steps = 14;   // bisection alone narrows 100 sigma to 0.01 in as many
 
-    Samples inside_;
+    [[nodiscard]] double radius() const { return inside_.point(0).norm(); }
+
+    Evaluated inside_;
     double guess_ = 0.0;
     double tolerance_ = 0.0;
     double last_radius_ = 0.0;

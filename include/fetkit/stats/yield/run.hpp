@@ -36,9 +36,10 @@ public:
           pool_(evaluator, chosen.threads),
           level_(level),
           calls_between_reports_(
-              costly() ? static_cast<Index>(costly_calls_a_round * sum_over(options.ranks, pool_.threads())) : 16384) {
+              costly() ? static_cast<Index>(costly_calls_a_round * sum_over(options.ranks, pool_.threads()))
+                       : cheap_calls_a_round) {
         if (options.budget == 0) {
-            options.budget = costly() ? 100'000 : options.method == YieldMethod::mc ? 100'000'000 : 10'000'000;
+            options.budget = costly() ? costly_budget : options.method == YieldMethod::mc ? plain_budget : cheap_budget;
         }
         result.status = YieldStatus::running;
         result.method = options.method;
@@ -49,7 +50,7 @@ public:
     YieldResult result;
     WeightedPoints failures;              ///< A sample of the failures behind the present estimate.
     Matrix centres;                       ///< Design points, where the method knows them.
-    Samples witnesses;                    ///< Failing points near the origin that the search evaluated.
+    Evaluated witnesses;                  ///< Failing points near the origin that the search evaluated.
     bool failures_are_predicted = false;  ///< Whether `failures` rests on a surrogate's word.
 
     [[nodiscard]] Index dimension() const { return length(pool_.evaluator().variables); }
@@ -67,37 +68,43 @@ public:
     }
 
     /// Calls the evaluator on all threads and ranks. Throws Interrupted.
-    [[nodiscard]] Samples evaluate(const Matrix& points) {
+    [[nodiscard]] Evaluated evaluate(const Matrix& points) {
         if (points.cols() > remaining()) throw Interrupted{YieldStatus::budget_spent};
-        const Index grain = costly() ? 1 : 32;
+        const Index grain = costly() ? 1 : cheap_grain;
         Matrix outputs(output_count(), points.cols());
         for (Index start = 0; start < points.cols(); start += calls_between_reports_) {
             report_progress();
             const Index count = std::min(calls_between_reports_, points.cols() - start);
             const auto parts = share((count + grain - 1) / grain, [&](Index part, std::size_t worker) {
                 const Index first = part * grain;
-                const Matrix values = call(points.slice(start + first, std::min(grain, count - first)), worker);
-                return std::vector<double>(values.entries().begin(), values.entries().end());
+                const Matrix values = call(columns(points, start + first, std::min(grain, count - first)), worker);
+                return std::vector<double>(values.data(), values.data() + values.size());
             });
-            double* next = outputs.data(start);
+            double* next = outputs.col(start).data();
             for (const std::vector<double>& part : parts) next = std::copy(part.begin(), part.end(), next);
-            charge(count, count_unconverged(outputs.slice(start, count)));
+            charge(count, count_unconverged(columns(outputs, start, count)));
         }
-        if (scales_.size() == 0 && points.cols() >= 8) learn_scales(outputs);
-        Samples samples = label(points, outputs);
-        note_failures(points.pick(samples.failures()));
+        if (scales_.size() == 0 && points.cols() >= least_for_scales) learn_scales(outputs);
+        Evaluated samples = label(points, outputs);
+        note_failures(pick(points, samples.failures()));
         return samples;
     }
 
+    [[nodiscard]] Evaluated evaluate_at(const Vector& point) { return evaluate(Matrix(point)); }
+
     /// Evaluates the origin, and records whether it fails.
-    Samples evaluate_nominal() {
-        nominal_ = evaluate(Matrix(dimension(), 1));
+    Evaluated evaluate_nominal() {
+        nominal_ = evaluate_at(Vector::Zero(dimension()));
         result.nominal_fails = nominal_.fails(0);
         return nominal_;
     }
 
+    /// After evaluate_nominal().
+    [[nodiscard]] double nominal_margin() const { return nominal_.margin[0]; }
+
     void note_failures(const Matrix& points) {
-        if (points.cols() > 0) nearest_failure_ = std::min(nearest_failure_, std::sqrt(points.squared_norms().least()));
+        if (points.cols() > 0)
+            nearest_failure_ = std::min(nearest_failure_, std::sqrt(squared_norms(points).minCoeff()));
     }
 
     /// The norm of the nearest failing point that the search has met [sigma]; infinite if there is none.
@@ -105,12 +112,13 @@ public:
 
     /// The outputs at `points` from one worker, not yet charged: for the blocks of `share`.
     [[nodiscard]] Matrix call(const Matrix& points, std::size_t worker) {
-        const Matrix rows = points.transposed();
-        Matrix values(points.cols(), output_count(), not_estimated);
+        const Matrix rows = transposed(points);
+        Matrix values = Matrix::Constant(points.cols(), output_count(), not_estimated);
         const auto count = static_cast<std::size_t>(points.cols());
         pool_.worker(worker)({rows.data(), count, static_cast<std::size_t>(rows.cols())},
                              {values.data(), count, static_cast<std::size_t>(values.cols())});
-        return {values.transposed().entries() - level_, values.cols(), values.rows()};
+        for (double& value : entries(values)) value -= level_;
+        return transposed(values);
     }
 
     /// The results of `blocks` jobs in order, worked out on all threads and ranks.
@@ -133,12 +141,12 @@ public:
 
     [[nodiscard]] static Index count_unconverged(const Matrix& outputs) {
         return length(where(outputs.cols(), [&](Index i) {
-            return std::any_of(outputs.data(i), outputs.data(i + 1), [](double value) { return std::isnan(value); });
+            return std::ranges::any_of(entries(outputs, i), [](double value) { return std::isnan(value); });
         }));
     }
 
-    [[nodiscard]] Samples label(const Matrix& points, const Matrix& outputs) const {
-        Samples samples{points, outputs, Vector(points.cols(), infinity)};
+    [[nodiscard]] Evaluated label(const Matrix& points, const Matrix& outputs) const {
+        Evaluated samples{points, outputs, Vector::Constant(points.cols(), infinity)};
         for (Index i = 0; i < points.cols(); ++i) {
             for (Index j = 0; j < outputs.rows(); ++j) {
                 samples.margin[i] = std::min(samples.margin[i], scaled(outputs(j, i), j));
@@ -154,8 +162,8 @@ public:
     }
 
     /// The output that has the lowest margin at point `i`.
-    [[nodiscard]] Index lowest_output(const Samples& samples, Index i) const {
-        return Vector::of(output_count(), [&](Index j) { return scaled(samples.outputs(j, i), j); }).index_of_least();
+    [[nodiscard]] Index lowest_output(const Evaluated& samples, Index i) const {
+        return index_of_least(tabulate(output_count(), [&](Index j) { return scaled(samples.outputs(j, i), j); }));
     }
 
     /// Makes this the result so far. The interval is symmetric in ln(pf): the estimate's law is skewed to the right.
@@ -171,6 +179,7 @@ public:
         result.ci_high = high;
         result.sigma = -normal_quantile(pf);
         std::vector<YieldStep>& history = result.history;
+        // Steps less than 5 % apart in calls are merged, which keeps the history short.
         if (history.size() >= 2 && history[history.size() - 2].calls * 21 / 20 >= result.calls) history.pop_back();
         history.push_back({result.calls, pf, low, high});
     }
@@ -189,8 +198,7 @@ public:
     void publish_causes(const Tally& tally) {
         if (tally.empty()) return;
         result.pf_unconverged_passing = result.pf * (1.0 - tally.unconverged_fraction());
-        const Vector by_output = result.pf * tally.output_fractions();
-        result.pf_by_output.assign(by_output.begin(), by_output.end());
+        result.pf_by_output = to_list(result.pf * tally.output_fractions());
     }
 
     /// Takes the diagnostics of the importance weights from `tally`.
@@ -211,7 +219,8 @@ public:
         const Index output = lowest_output(nominal_, 0);
         const double margin = nominal_.outputs(output, 0);
         warn("the nominal point fails: with no variation, '" + at(pool_.evaluator().outputs, output) + "' " +
-                 (std::isnan(margin) ? "has no result" : "has a margin of " + format_number(margin, 3)),
+                 (std::isnan(margin) ? "has no result"
+                                     : "has a margin of " + format_number(margin == on_the_limit ? 0.0 : margin, 3)),
              "check the limit and the direction of the specification, which says what passes");
     }
 
@@ -222,17 +231,25 @@ public:
     }
 
 private:
+    // The default budgets: some minutes of a circuit, or hours of a simulator. Plain Monte Carlo's is for 1e-6.
+    static constexpr std::size_t cheap_budget = 10'000'000;
+    static constexpr std::size_t plain_budget = 100'000'000;
+    static constexpr std::size_t costly_budget = 100'000;
+    static constexpr Index cheap_calls_a_round = 16384;  // between two reports: a tenth of a second of a circuit
+    static constexpr Index cheap_grain = 32;             // points a job: the widest pack
+    static constexpr Index least_for_scales = 8;         // points, for the outputs' spreads
+    static constexpr double rounding = 1e-9;             // of an output's size; a smaller spread is none
+
     void learn_scales(const Matrix& outputs) {
-        scales_ = Vector(outputs.rows(), 1.0);
+        scales_ = Vector::Constant(outputs.rows(), 1.0);
         for (Index j = 0; j < outputs.rows(); ++j) {
-            const Vector row = outputs.row(j);
-            const Vector finite = row.pick(where(row.size(), [&](Index i) { return std::isfinite(row[i]); }));
+            const Vector row = row_of(outputs, j);
+            const Vector finite = pick(row, where(row.size(), [&](Index i) { return std::isfinite(row[i]); }));
             if (finite.size() == 0) continue;
-            const double size = std::max(finite.most(), -finite.least());
+            const double size = std::max(finite.maxCoeff(), -finite.minCoeff());
             const double centre = finite.mean();
-            const double spread =
-                Vector::of(finite.size(), [&](Index i) { return std::abs(finite[i] - centre); }).mean();
-            if (size > 0.0) scales_[j] = spread > 1e-9 * size ? spread : size;
+            const double spread = tabulate(finite.size(), [&](Index i) { return std::abs(finite[i] - centre); }).mean();
+            if (size > 0.0) scales_[j] = spread > rounding * size ? spread : size;
         }
     }
 
@@ -240,7 +257,7 @@ private:
     double level_;
     Index calls_between_reports_;
     Vector scales_;
-    Samples nominal_;
+    Evaluated nominal_;
     double nearest_failure_ = infinity;
     std::uint64_t next_stream_ = 1;
 };

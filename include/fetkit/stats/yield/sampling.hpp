@@ -14,13 +14,15 @@ namespace fetkit::inline FETKIT_ISA::detail::rare {
 class ImportanceSampler {
 public:
     /// Says which of the points fail, in place of the evaluator.
-    using Judge = std::function<Samples(const Matrix&)>;
+    using Judge = std::function<Evaluated(const Matrix&)>;
 
     ImportanceSampler(Run& run, Proposal proposal, Judge judge = {})
         : run_(&run), proposal_(std::move(proposal)), judge_(std::move(judge)) {}
 
     /// Plain Monte Carlo.
-    explicit ImportanceSampler(Run& run) : run_(&run), plain_(true) { proposal_.add(1.0, {Vector(run.dimension())}); }
+    explicit ImportanceSampler(Run& run) : run_(&run), plain_(true) {
+        proposal_.add(1.0, Gaussian::standard(run.dimension()));
+    }
 
     [[nodiscard]] const Tally& tally() const { return tally_; }
 
@@ -35,7 +37,7 @@ public:
             const Index round = std::min({count, largest_round(), run_->remaining()});
             if (judge_ || run_->costly()) {
                 const Matrix points = proposal_.sample(round, run_->draws);
-                const Samples failing = (judge_ ? judge_(points) : run_->evaluate(points)).failing();
+                const Evaluated failing = (judge_ ? judge_(points) : run_->evaluate(points)).failing();
                 tally_.add(round, failing, proposal_.weights(failing.x), run_->draws);
             } else {
                 draw_in_blocks(round);
@@ -53,23 +55,35 @@ public:
             if (tally_.samples() >= most) return false;
             const Index missing =
                 run_->samples_needed(std::max(least_variance_, tally_.relative_variance())) - tally_.samples();
-            const Index smallest = std::max<Index>(32, tally_.samples() / 16);
+            // Batches of a sixteenth to a half of the samples so far: few looks, and little overshoot.
+            const Index smallest = std::max<Index>(smallest_batch, tally_.samples() / 16);
             draw(std::clamp(missing, smallest, std::max(smallest, tally_.samples() / 2)));
         }
         return true;
     }
 
 private:
+    static constexpr Index smallest_batch = 32;
+    static constexpr Index costly_round = 256;  // samples between two estimates
+    static constexpr Index least_round = 1024;
+    static constexpr Index usual_round = 65536;
+    static constexpr double most_numbers = 1e6;   // in the failing points of one round
+    static constexpr Index prior_failures = 100;  // until samples show otherwise, all may fail
+    static constexpr Index small_block = 128;     // so that a small round still occupies every thread
+    static constexpr Index large_block = 1024;
+
     [[nodiscard]] double cov() const {
         return std::max(tally_.cov(), std::sqrt(least_variance_ / real(tally_.samples())));
     }
 
     /// Rounds grow with the work done, to keep many machines busy, but their failing points must fit in memory.
     [[nodiscard]] Index largest_round() const {
-        if (run_->costly()) return 256;
-        const double failing_fraction = real(tally_.failures() + 100) / real(tally_.samples() + 100);
-        const Index fitting = count_of(1e6 / (real(run_->dimension() + run_->output_count()) * failing_fraction));
-        return std::clamp<Index>(fitting, 1024, std::max<Index>(65536, tally_.samples() / 64));
+        if (run_->costly()) return costly_round;
+        const double failing_fraction =
+            real(tally_.failures() + prior_failures) / real(tally_.samples() + prior_failures);
+        const Index fitting =
+            count_of(most_numbers / (real(run_->dimension() + run_->output_count()) * failing_fraction));
+        return std::clamp<Index>(fitting, least_round, std::max(usual_round, tally_.samples() / 64));
     }
 
     /// A block's message is the weights, then the points, then the outputs of its failures.
@@ -78,7 +92,7 @@ private:
         const Index dimension = run_->dimension();
         const Index outputs = run_->output_count();
         const Index record = 1 + dimension + outputs;
-        const Index block_size = count < 16384 ? 128 : 1024;
+        const Index block_size = count < 16 * large_block ? small_block : large_block;
         const Index blocks = (count + block_size - 1) / block_size;
         const std::uint64_t first_stream = run_->reserve_streams(blocks);
         const auto messages = run_->share(blocks, [&](Index block, std::size_t worker) {
@@ -87,12 +101,13 @@ private:
             const Matrix points = plain_ ? draws.normals(dimension, size) : proposal_.sample(size, draws);
             const Matrix values = run_->call(points, worker);
             const Indices failed = where(size, [&](Index i) {
-                return !std::all_of(values.data(i), values.data(i + 1), [](double value) { return value >= 0.0; });
+                return !std::ranges::all_of(entries(values, i), [](double value) { return value >= 0.0; });
             });
-            const Vector weights = proposal_.weights(points.pick(failed));
-            std::vector<double> message;
-            for (const Vector& part : {weights, points.pick(failed).entries(), values.pick(failed).entries()}) {
-                message.insert(message.end(), part.begin(), part.end());
+            const Matrix failing = pick(points, failed);
+            const Matrix margins = pick(values, failed);
+            std::vector<double> message = to_list(proposal_.weights(failing));
+            for (const Matrix* part : {&failing, &margins}) {
+                message.insert(message.end(), part->data(), part->data() + part->size());
             }
             return message;
         });
@@ -104,9 +119,9 @@ private:
         Index first = 0;
         for (const std::vector<double>& message : messages) {
             const Index size = length(message) / record;
-            std::copy_n(message.data(), size, weights.begin() + first);
-            std::copy_n(message.data() + size, size * dimension, points.data(first));
-            std::copy_n(message.data() + size * (1 + dimension), size * outputs, values.data(first));
+            std::copy_n(message.data(), size, weights.data() + first);
+            std::copy_n(message.data() + size, size * dimension, points.data() + first * dimension);
+            std::copy_n(message.data() + size * (1 + dimension), size * outputs, values.data() + first * outputs);
             first += size;
         }
         run_->charge(count, Run::count_unconverged(values));
@@ -124,7 +139,7 @@ private:
         }
         const double pf = tally_.probability();
         if (plain_) {
-            const Interval interval = wilson_interval(pf, samples, z_95);
+            const Bounds interval = wilson_interval(pf, samples, z_95);
             run_->publish(pf, tally_.cov(), interval.low, interval.high);
         } else {
             run_->publish(pf, cov());
@@ -145,13 +160,14 @@ private:
 
 inline YieldStatus plain_monte_carlo(Run& run) {
     ImportanceSampler sampler(run);
+    // The first batch is about what the most common failures need.
     sampler.draw(run.frugal() ? 64 : 1024);
     sampler.converge();
     return YieldStatus::converged;
 }
 
 /// Finishes by plain Monte Carlo if `plain` shows that at least `threshold` of all samples fail.
-inline bool finish_if_common(Run& run, const Samples& plain, double threshold) {
+inline bool finish_if_common(Run& run, const Evaluated& plain, double threshold) {
     if (real(length(plain.failures())) < threshold * real(plain.size())) return false;
     run.result.method = YieldMethod::mc;
     run.witnesses.append(plain.failing());

@@ -21,8 +21,8 @@ public:
         : points_(std::move(points)), values_(std::move(values)), width_(width) {
         const Matrix design = features(points_, points_);
         const Matrix gram = dots(design, design);
-        for (Index j = 0; j < gram.cols(); ++j) gram_.push_back(gram.col(j));
-        for (Index j = 0; j < design.cols(); ++j) design_.push_back(design.col(j));
+        for (Index j = 0; j < gram.cols(); ++j) gram_.emplace_back(gram.col(j));
+        for (Index j = 0; j < design.cols(); ++j) design_.emplace_back(design.col(j));
         train();
     }
 
@@ -31,27 +31,27 @@ public:
         const Index used = std::min<Index>(points.cols(), 3 * points.rows() + 100);
         const Indices held = where(used, [](Index i) { return i % 4 == 3; });
         const Indices rest = where(used, [](Index i) { return i % 4 != 3; });
-        const double typical = std::sqrt(points.squared_norms().mean());
-        const Vector widths = Vector::of(4, [&](Index k) { return typical * std::exp2(real(k - 2)); });
+        const double typical = std::sqrt(squared_norms(points).mean());
+        const Vector widths = tabulate(4, [&](Index k) { return typical * std::exp2(real(k - 2)); });
         Vector errors(widths.size());
         for (Index k = 0; k < widths.size(); ++k) {
-            const RbfNetwork trial(points.pick(rest), values.pick(rest), widths[k]);
-            errors[k] = (trial.predict(points.pick(held)) - values.pick(held)).norm();
+            const RbfNetwork trial(pick(points, rest), pick(values, rest), widths[k]);
+            errors[k] = Vector(trial.predict(pick(points, held)) - pick(values, held)).norm();
         }
-        return widths[errors.index_of_least()];
+        return widths[index_of_least(errors)];
     }
 
     void add(const Vector& point, double value) {
-        const Vector row = features(point, points_).entries();
-        points_.append(point);
-        values_.append(Vector(1, value));
-        const Vector fresh = gaussians(points_, point).entries();
-        Vector products(row.size() + 1, fresh.squared_norm());
+        const Vector row = row_of(features(Matrix(point), points_), 0);
+        append_column(points_, point);
+        append(values_, value);
+        const Vector fresh = to_vector(entries(gaussians(points_, Matrix(point)), 0));
+        Vector products = Vector::Constant(row.size() + 1, fresh.squaredNorm());
         for (Index j = 0; j < row.size(); ++j) {
-            at(design_, j).append(row.slice(j, 1));
+            append(at(design_, j), row[j]);
             products[j] = at(design_, j).dot(fresh);
-            at(gram_, j).add(row[j], row);
-            at(gram_, j).append(products.slice(j, 1));
+            at(gram_, j) += row[j] * row;
+            append(at(gram_, j), products[j]);
         }
         design_.push_back(fresh);
         gram_.push_back(products);
@@ -61,18 +61,22 @@ public:
     [[nodiscard]] Vector predict(const Matrix& points) const { return features(points, centres_) * coefficients_; }
 
 private:
-    static constexpr Index most_centres = 64;
+    static constexpr Index most_centres = 64;         // a refit costs their square
+    static constexpr double dependent = 1e-11;        // of a column's squared norm: what is left of it is rounding
+    static constexpr double least_explained = 1e-10;  // of the values' squared norm, for a column to be taken
 
     [[nodiscard]] Matrix gaussians(const Matrix& points, const Matrix& centres) const {
-        const Vector exponents = squared_distances(points, centres).entries() * (-0.5 / (width_ * width_));
-        return {exponents.at_least(-100.0).exp(), points.cols(), centres.cols()};
+        const Matrix distances = squared_distances(points, centres);
+        return tabulate_columns(points.cols(), centres.cols(), [&](Index j) {
+            return floored_exp(-0.5 / (width_ * width_) * Vector(distances.col(j)));
+        });
     }
 
     /// A row for each point: 1, its coordinates, the Gaussians.
     [[nodiscard]] Matrix features(const Matrix& points, const Matrix& centres) const {
-        Matrix rows(points.cols(), 1, 1.0);
-        rows.append(points.transposed());
-        rows.append(gaussians(points, centres));
+        Matrix rows = Matrix::Constant(points.cols(), 1, 1.0);
+        append(rows, transposed(points));
+        append(rows, gaussians(points, centres));
         return rows;
     }
 
@@ -80,36 +84,39 @@ private:
         const Index affine = 1 + points_.rows();
         const Index most = std::min(affine + most_centres, std::max(affine, points_.cols()));
         const Index candidates = length(gram_);
-        Matrix factor(candidates, most);  // column k: every candidate's component along the k-th orthogonal column
+        Matrix factor =
+            Matrix::Zero(candidates, most);  // column k: every candidate's component along the k-th orthogonal column
         Vector explained(most);
         Vector norms =
-            Vector::of(candidates, [this](Index j) { return at(gram_, j)[j]; });  // a'a of the orthogonal parts
-        Vector overlaps = Vector::of(candidates, [this](Index j) { return at(design_, j).dot(values_); });  // a'y
-        const Vector negligible = 1e-11 * norms;
+            tabulate(candidates, [this](Index j) { return at(gram_, j)[j]; });  // a'a of the orthogonal parts
+        Vector overlaps = tabulate(candidates, [this](Index j) { return at(design_, j).dot(values_); });  // a'y
+        const Vector negligible = dependent * norms;
         Indices chosen;
         for (Index k = 0; k < most; ++k) {
-            const Vector change = Vector::of(candidates, [&](Index j) {
+            const Vector change = tabulate(candidates, [&](Index j) {
                 return norms[j] > negligible[j] ? -overlaps[j] * overlaps[j] / norms[j] : 0.0;
             });
-            const Index pick = k < affine ? k : change.index_of_least();
-            if (k >= affine && !(-change[pick] > 1e-10 * values_.squared_norm())) break;
-            const double size = std::sqrt(std::max(norms[pick], negligible[pick] + 1e-30));
-            Vector column = (at(gram_, pick) - factor * factor.row(pick).slice(0, k)) / size;
-            column[pick] = size;
-            factor.set_col(k, column);
-            explained[k] = overlaps[pick] / size;
-            overlaps.add(-explained[k], column);
-            norms.add(-1.0, column * column);
-            chosen.push_back(pick);
+            const Index next = k < affine ? k : index_of_least(change);
+            if (k >= affine && !(-change[next] > least_explained * values_.squaredNorm())) break;
+            const double size = std::sqrt(std::max(norms[next], negligible[next] + 1e-30));
+            Vector column = at(gram_, next);
+            for (Index j = 0; j < k; ++j) column += -factor(next, j) * factor.col(j);
+            column = column / size;
+            column[next] = size;
+            factor.col(k) = column;
+            explained[k] = overlaps[next] / size;
+            overlaps += -explained[k] * column;
+            norms += -1.0 * Vector(column.cwiseProduct(column));
+            chosen.push_back(next);
         }
-        coefficients_ = explained.slice(0, length(chosen));
+        coefficients_ = tabulate(length(chosen), [&](Index k) { return explained[k]; });
         for (Index k = length(chosen) - 1; k >= 0; --k) {
             coefficients_[k] /= factor(at(chosen, k), k);
             for (Index j = 0; j < k; ++j) coefficients_[j] -= coefficients_[k] * factor(at(chosen, k), j);
         }
         chosen.erase(chosen.begin(), chosen.begin() + affine);
         for (Index& column : chosen) column -= affine;
-        centres_ = points_.pick(chosen);
+        centres_ = pick(points_, chosen);
     }
 
     Matrix points_;
