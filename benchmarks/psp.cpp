@@ -2,6 +2,7 @@
 /// PSP 103 beside the machine's limit.
 
 #include <fetkit/circuit/binding.hpp>
+#include <fetkit/devices/psp/impl/reference.hpp>
 #include <fetkit/psp.hpp>
 #include <fetkit/spice/read.hpp>
 

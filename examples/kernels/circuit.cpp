@@ -2,6 +2,11 @@
 
 #ifdef FETKIT_COMPILED
 #define FETKIT_KERNEL
+#include <fetkit/analysis/impl/circuit_evaluator.hpp>
+#include <fetkit/circuit/impl/circuit.hpp>
+#include <fetkit/circuit/impl/dc_solution.hpp>
+#include <fetkit/circuit/impl/isolated_device.hpp>
+#include <fetkit/circuit/impl/measures.hpp>
 #include <fetkit/circuit/impl/overrides.hpp>
 #include <fetkit/circuit/impl/pelgrom.hpp>
 #include <fetkit/circuit/impl/transfer_curves.hpp>

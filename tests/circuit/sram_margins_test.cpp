@@ -1,4 +1,5 @@
 #include <fetkit/circuit.hpp>
+#include <fetkit/circuit/analyses/measure_plan.hpp>
 #include <fetkit/numeric/random.hpp>
 
 #include "support/catch.hpp"

@@ -1,3 +1,4 @@
+#include <fetkit/numeric/random.hpp>
 #include <fetkit/stats/make_evaluator.hpp>
 #include <fetkit/stats/monte_carlo.hpp>
 

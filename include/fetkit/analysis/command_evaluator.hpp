@@ -4,6 +4,7 @@
 // prints one line that holds one margin, negative for a failure.
 
 #include <fetkit/analysis/external_options.hpp>
+#include <fetkit/io/command.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/stats/evaluator.hpp>
 

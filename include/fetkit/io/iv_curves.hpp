@@ -2,7 +2,9 @@
 
 // Measured drain currents with all four terminal voltages, from CSV or MDM, cut into sweeps.
 
+#include <fetkit/io/csv.hpp>
 #include <fetkit/io/electrodes.hpp>
+#include <fetkit/io/mdm.hpp>
 #include <fetkit/model/bias.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>

@@ -3,6 +3,7 @@
 ///
 ///     const std::vector<SParameters> hot = read_sparameters("spar.mdm", {.bias = {{"vb", 0.85}}});
 
+#include <fetkit/io/port_conversion.hpp>
 #include <fetkit/io/sparameters.hpp>
 #include <fetkit/numeric/config.hpp>
 

@@ -2,9 +2,9 @@
 
 #include <fetkit/analysis/cryo_deck.hpp>
 #include <fetkit/circuit/binding.hpp>
-#include <fetkit/circuit/isolated_device.hpp>
 #include <fetkit/circuit/models.hpp>
 #include <fetkit/circuit/overrides.hpp>
+#include <fetkit/circuit/system/device_wiring.hpp>
 #include <fetkit/devices/bsim/cryo/plain.hpp>
 #include <fetkit/extract/cryo/fit.hpp>
 #include <fetkit/numeric/config.hpp>

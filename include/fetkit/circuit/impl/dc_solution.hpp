@@ -1,0 +1,38 @@
+#pragma once
+
+#include <fetkit/circuit/analyses/closed_circuit.hpp>
+#include <fetkit/circuit/circuit.hpp>
+#include <fetkit/circuit/dc_solution.hpp>
+#include <fetkit/circuit/system/newton.hpp>
+#include <fetkit/numeric/config.hpp>
+
+#include <cstddef>
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace fetkit::inline FETKIT_ISA {
+
+FETKIT_ENTRY DcSolution solve_dc(const Circuit& circuit, std::span<const double> normals) {
+    const detail::ClosedCircuit closed(bound_deck(circuit));
+    detail::Samples samples(bound_deck(circuit));
+    detail::DcSolver solver(closed.equations(), samples);
+    samples.load_one(normals);
+    DcSolution solution;
+    solution.converged = all(closed.solve(solver) && samples.valid());
+    const auto reported = [&](const Pack& value) { return solution.converged ? value[0] + 0.0 : detail::no_result; };
+    const std::span<const Pack> currents = solver.source_currents();
+    const std::vector<Pack>& voltages = solver.voltages();
+    const Netlist& netlist = circuit.netlist();
+    for (std::size_t i = 0; i < netlist.elements.size(); ++i) {
+        const Element& element = netlist.elements[i];
+        if (detail::sets_voltage(element.kind)) solution.currents[element.name] = reported(currents[i]);
+        for (const std::size_t node : element.nodes) {
+            if (node != 0) solution.voltages[netlist.nodes[node]] = reported(voltages[node]);
+        }
+    }
+    return solution;
+}
+
+}  // namespace fetkit::inline FETKIT_ISA
