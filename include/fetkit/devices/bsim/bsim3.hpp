@@ -80,7 +80,7 @@ struct Bsim3 {
     [[nodiscard]] static BsimComponents<T> components(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                       const T& vbs) {
         detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
-        detail::bsim::Channel<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
+        detail::bsim::ChannelState<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
         return {.ids = c.ids, .isub = c.isub, .vth = c.vth, .vdsat = c.vdsat};
     }
 
@@ -100,7 +100,7 @@ struct Bsim3 {
     [[nodiscard]] static IntrinsicState<T> intrinsic_state(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
                                                            const T& vgs, const T& vds, const T& vbs) {
         detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
-        detail::bsim::Channel<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
+        detail::bsim::ChannelState<T> c = detail::bsim::bsim3_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
         IntrinsicState<T> state{.currents = on_terminals(prepared, c.ids, c.isub, bias.reversed)};
         if (dynamic.has_intrinsic_charges) {
             state.charges = detail::bsim::on_named_ends(

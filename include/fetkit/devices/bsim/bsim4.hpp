@@ -132,7 +132,7 @@ struct Bsim4 {
                                                            const T& vgs, const T& vds, const T& vbs) {
         namespace bsim = detail::bsim;
         detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
-        bsim::Channel<T> state = bsim::bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
+        bsim::ChannelState<T> state = bsim::bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
         return {bsim::bsim4_intrinsic(prepared, state, vgs, vds, vbs),
                 bsim::bsim4_charges(dynamic.channel, prepared.channel, state, bias)};
     }
@@ -169,14 +169,14 @@ struct Bsim4 {
     template <Real P, Holds<P> T>
     [[nodiscard]] static ChannelLevels<T> channel_levels(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                          const T& vbs) {
-        const detail::bsim::Channel<T> state = channel(prepared, vgs, vds, vbs);
+        const detail::bsim::ChannelState<T> state = channel(prepared, vgs, vds, vbs);
         return {state.vth, state.vdsat};
     }
 
 private:
     template <Real P, Holds<P> T>
-    [[nodiscard]] static detail::bsim::Channel<T> channel(const Prepared<P>& prepared, const T& vgs, const T& vds,
-                                                          const T& vbs) {
+    [[nodiscard]] static detail::bsim::ChannelState<T> channel(const Prepared<P>& prepared, const T& vgs, const T& vds,
+                                                               const T& vbs) {
         detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
         return detail::bsim::bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);
     }

@@ -56,9 +56,9 @@ template <Real P, class Schema>
 }
 
 /// One finger's width [m] less `offset` and the size terms that capacitances take, on either side: eqs. (1.14), (1.17).
-template <class Card, Real P>
-[[nodiscard]] P capacitive_width(const Card& card, const P& offset) {
-    constexpr bool bsim3 = Card::family == Family::bsim3;
+template <class AnyCard, Real P>
+[[nodiscard]] P capacitive_width(const AnyCard& card, const P& offset) {
+    constexpr bool bsim3 = AnyCard::family == Family::bsim3;
     const P length = bsim3 ? P(card.size.length - card["xl"]) : card.size.length;
     const P width = bsim3 ? P(card.size.width - card["xw"]) : card.size.width;
     return card.size.width -
@@ -68,7 +68,7 @@ template <class Card, Real P>
 
 /// Refers to the parameters and the geometry, which must outlive it.
 template <Real P, class Schema>
-class Card {
+class SizedCard {
 public:
     static constexpr Family family = family_of<Schema>;
 
@@ -79,7 +79,7 @@ public:
         consteval Key(const char* name) : row(Schema::find(name).value()), binned(has_terms(row)) {}
     };
 
-    Card(const Parameters<P, Schema>& parameters, const Geometry<P>& drawn)
+    SizedCard(const Parameters<P, Schema>& parameters, const Geometry<P>& drawn)
         : geometry(drawn),
           size(effective_size(parameters, drawn)),
           polarity(parameters.option("type") < 0 ? -1.0 : 1.0),

@@ -93,7 +93,7 @@ private:
 };
 
 template <class Schema>
-void check_size(const Card<double, Schema>& card, Findings<Schema>& findings) {
+void check_size(const SizedCard<double, Schema>& card, Findings<Schema>& findings) {
     findings.require_whole_options();
     findings.require_size("l", "effective length", card.size.leff, "xl, lint");
     findings.require_size("w", "effective width of a finger", card.size.weff, "xw, wint");
@@ -101,7 +101,7 @@ void check_size(const Card<double, Schema>& card, Findings<Schema>& findings) {
 
 /// `v` is at temperature.
 template <class Schema>
-void check_values(const Card<double, Schema>& card, const Values<double>& v, Findings<Schema>& findings) {
+void check_values(const SizedCard<double, Schema>& card, const Values<double>& v, Findings<Schema>& findings) {
     const std::string doping = family_of<Schema> == Family::bsim4 ? "ndep" : "nch";
     findings.require_positive(doping, v.stack.doping);
     findings.require_positive("xj", card["xj"]);

@@ -1,5 +1,5 @@
 #pragma once
-/// The parameters that BSIM3 and BSIM4 have in common, and the names that neither needs at DC.
+/// The parameters that BSIM3 and BSIM4 have in common, and the names that neither needs.
 
 #include <fetkit/devices/bsim/table.hpp>
 #include <fetkit/model/bias.hpp>
@@ -110,12 +110,10 @@ inline constexpr auto shared_rows = std::to_array<Row>({
     on_instance("mulu0", "", 1.0, Range::positive()),
 });
 
-/// Charge, noise, bin limits, safe operating area and solver hints.
+/// Bin limits, safe operating area and solver hints.
 inline constexpr std::string_view shared_inert =
-    " level paramchk capmod acnqsmod xpart cgso cgdo cgbo dlc llc lwc lwlc tpb tcj tpbsw tcjsw tpbswg tcjswg noia noib"
-    " noic em ef af kf lintnoi lmin lmax wmin wmax vgs_max vgd_max vgb_max vds_max vbs_max vbd_max vgsr_max vgdr_max"
-    " vgbr_max vbsr_max vbdr_max off ic ";
-inline constexpr std::string_view shared_inert_binned = " cgsl cgdl cf clc cle vfbcv acde moin noff voffcv ";
+    " level paramchk lmin lmax wmin wmax vgs_max vgd_max vgb_max vds_max vbs_max vbd_max vgsr_max vgdr_max vgbr_max"
+    " vbsr_max vbdr_max off ic ";
 
 [[nodiscard]] inline ForeignName shared_foreign(std::string_view name) {
     using Kind = ForeignName::Kind;
@@ -124,7 +122,7 @@ inline constexpr std::string_view shared_inert_binned = " cgsl cgdl cf clc cle v
     for (const auto& alias : aliases) {
         if (name == alias[0]) return {Kind::alias, alias[1]};
     }
-    if (lists(shared_inert, name) || lists_binned(shared_inert_binned, name)) return {Kind::inert};
+    if (lists(shared_inert, name)) return {Kind::inert};
     // A device's own temperature would change every current.
     return {name == "temp" || name == "dtemp" ? Kind::unsupported : Kind::unknown};
 }

@@ -23,7 +23,7 @@ struct Values {
 /// k1 and k2 of a card that gives a doping profile instead: a step from the channel's doping to nsub at depth xt.
 /// Eqs. (2.13) to (2.17), with the magnitudes of vbx and vbm.
 template <Real P, class Schema>
-void set_body_factors_from_profile(const Card<P, Schema>& card, Values<P>& v) {
+void set_body_factors_from_profile(const SizedCard<P, Schema>& card, Values<P>& v) {
     constexpr double body_factor_unit = 5.753e-12;  // sqrt(2 q epsilon_si) for a doping in cm^-3
     const Electrostatics<P>& e = v.stack;
     const P step_bias = abs(card.given("vbx") ? card["vbx"] : e.phi - 7.7348e-4 * e.doping * square(card["xt"]));
@@ -37,7 +37,7 @@ void set_body_factors_from_profile(const Card<P, Schema>& card, Values<P>& v) {
 }
 
 template <Real P, class Schema>
-void set_threshold_values(const Card<P, Schema>& card, Values<P>& v) {
+void set_threshold_values(const SizedCard<P, Schema>& card, Values<P>& v) {
     if (card.given("k1") || card.given("k2")) {
         v.k1 = card.given("k1") ? card["k1"] : card.base("k1");
         v.k2 = card.given("k2") ? card["k2"] : card.base("k2");
@@ -61,7 +61,7 @@ void set_threshold_values(const Card<P, Schema>& card, Values<P>& v) {
 }
 
 template <Real P, class Schema>
-void set_mobility_values(const Card<P, Schema>& card, Values<P>& v) {
+void set_mobility_values(const SizedCard<P, Schema>& card, Values<P>& v) {
     constexpr bool bsim4 = family_of<Schema> == Family::bsim4;
     const int mode = card.option("mobmod");
     // Before 4.8.1, modes 5 and 6 had the defaults of mode 0.
@@ -87,7 +87,7 @@ void set_mobility_values(const Card<P, Schema>& card, Values<P>& v) {
 
 /// The values at the card's own temperature, before stress and well proximity.
 template <Real P, class Schema>
-[[nodiscard]] Values<P> nominal_values(const Card<P, Schema>& card) {
+[[nodiscard]] Values<P> nominal_values(const SizedCard<P, Schema>& card) {
     Values<P> v{};
     v.stack = electrostatics(card);
     set_threshold_values(card, v);

@@ -80,7 +80,7 @@ template <Real P, Holds<P> T>
 
 template <Real P, Holds<P> T>
 [[nodiscard]] IntrinsicCharges<T> bsim3_charges(const Bsim3Gate<P>& g, const ChannelModel<P>& model,
-                                                const Channel<T>& channel, const T& vds, const T& vbs) {
+                                                const ChannelState<T>& channel, const T& vds, const T& vbs) {
     const P& phi = model.body.phi;
     Body<P, T> body = body_at<Family::bsim3>(model.body, vbs);
     const T at_threshold = body.spread(g.capacitor.k1ox * body.root_potential);

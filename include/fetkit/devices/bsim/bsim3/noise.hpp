@@ -54,7 +54,7 @@ template <Real P>
 /// inversion joins in below 0.1 V of it.
 template <Real P, Holds<P> T>
 [[nodiscard]] T early_unified_flicker(const UnifiedFlicker<P>& c, const ChannelModel<P>& model,
-                                      const Channel<T>& channel, const T& vgs, const T& vds) {
+                                      const ChannelState<T>& channel, const T& vgs, const T& vds) {
     constexpr double strong_from = 0.1;  // [V]
     const T overdrive = max(vgs - channel.vth, strong_from);
     const P per_volt = model.cox / electron_charge;
@@ -69,7 +69,7 @@ template <Real P, Holds<P> T>
 
 /// At 1 Hz [A^2/Hz].
 template <Real P, Holds<P> T>
-[[nodiscard]] T bsim3_flicker(const Bsim3Noise<P>& n, const ChannelModel<P>& model, const Channel<T>& channel,
+[[nodiscard]] T bsim3_flicker(const Bsim3Noise<P>& n, const ChannelModel<P>& model, const ChannelState<T>& channel,
                               const Oriented<T>& bias) {
     if (n.noimod == 1 || n.noimod == 4 || n.noimod == 5) return n.kf * exp(n.af * log(max(abs(channel.ids), 1e-38)));
     if (n.version < 324) return early_unified_flicker(n.traps, model, channel, bias.vgs, bias.vds);
@@ -79,8 +79,8 @@ template <Real P, Holds<P> T>
 /// The conductance [S] whose thermal noise the channel has, from its charge: mu |Qinv| / L^2, and from version 3.2.4
 /// on in series with rds.
 template <Real P, Holds<P> T>
-[[nodiscard]] T charge_conductance(const Bsim3Gate<P>& gate, const ChannelModel<P>& model, const Channel<T>& channel,
-                                   const Oriented<T>& bias) {
+[[nodiscard]] T charge_conductance(const Bsim3Gate<P>& gate, const ChannelModel<P>& model,
+                                   const ChannelState<T>& channel, const Oriented<T>& bias) {
     T charge = model.cox * model.leff * model.count * channel.width * channel.vgsteff *
                (1.0 - 0.5 * channel.per_vb * channel.vdseff);
     if (gate.version >= 320) {
@@ -100,7 +100,7 @@ template <Real P, Holds<P> T>
     using D = Dual<T, 1>;
     const Oriented<D> bias{at.reversed, D::variable(at.vgs, 0), D::variable(at.vds, 0),
                            n.version < 310 ? D(at.vbs) : D::variable(at.vbs, 0)};
-    Channel<D> channel = bsim3_channel(model, bias.vgs, bias.vds, bias.vbs);
+    ChannelState<D> channel = bsim3_channel(model, bias.vgs, bias.vds, bias.vbs);
     T conductance;
     if (n.noimod == 2 || n.noimod == 4) {
         conductance = charge_conductance(gate, model, channel, bias).value;

@@ -18,7 +18,7 @@
 namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
 template <Real P>
-using Bsim3Card = Card<P, Bsim3Schema>;
+using Bsim3Card = SizedCard<P, Bsim3Schema>;
 
 /// The first version that reads a row of the table, in the form of Card::version.
 [[nodiscard]] inline int first_bsim3_version(std::size_t row) {

@@ -70,7 +70,7 @@ template <Real P>
 /// capmod = 0 has a threshold of its own, that of a long channel on vfbcv, and no limit to the reverse body bias.
 template <Real P, Holds<P> T>
 [[nodiscard]] IntrinsicCharges<T> bsim4_piecewise_charges(const Bsim4ChannelCharge<P>& c, const P& phi,
-                                                          const Body<P, T>& body, const Channel<T>& channel,
+                                                          const Body<P, T>& body, const ChannelState<T>& channel,
                                                           const T& abulk, const T& vds) {
     const T at_threshold = body.spread(c.gate.k1ox * body.root_potential);
     const T vbs = select(primal(channel.vbseff) < 0.0, body.vbs, channel.vbseff);
@@ -81,7 +81,7 @@ template <Real P, Holds<P> T>
 /// `channel` is that at `bias`.
 template <Real P, Holds<P> T>
 [[nodiscard]] IntrinsicCharges<T> bsim4_charges(const Bsim4ChannelCharge<P>& c, const Bsim4ChannelModel<P>& model,
-                                                const Channel<T>& channel, const Oriented<T>& bias) {
+                                                const ChannelState<T>& channel, const Oriented<T>& bias) {
     if (c.law == Bsim4ChargeLaw::none) return {};
     Body<P, T> body = body_at<Family::bsim4>(model.body, bias.vbs);
     const T abulk = charge_bulk_factor(model.bulk, body, c.keta, c.saturation_factor);

@@ -15,7 +15,7 @@ enum class Side { source, drain };
 
 /// The width of one finger's junctions [m].
 template <Real P, class Schema>
-[[nodiscard]] P junction_width(const Card<P, Schema>& card) {
+[[nodiscard]] P junction_width(const SizedCard<P, Schema>& card) {
     const P offset = card.given("dwj") ? card["dwj"] : card.or_else("dwc", "wint");
     return capacitive_width(card, offset);
 }
@@ -38,7 +38,7 @@ struct Layout {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] Layout<P> layout_of(const Card<P, Schema>& card, Side side) {
+[[nodiscard]] Layout<P> layout_of(const SizedCard<P, Schema>& card, Side side) {
     constexpr End isolated = End::isolated;
     constexpr End shared = End::shared;
     constexpr End merged = End::merged;
@@ -76,8 +76,8 @@ struct Diffusion {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] Diffusion<P> diffusion_of(const Card<P, Schema>& card, Side side, const P& width) {
-    using Key = typename Card<P, Schema>::Key;
+[[nodiscard]] Diffusion<P> diffusion_of(const SizedCard<P, Schema>& card, Side side, const P& width) {
+    using Key = typename SizedCard<P, Schema>::Key;
     const Key area = side == Side::source ? Key("as") : Key("ad");
     const Key perimeter = side == Side::source ? Key("ps") : Key("pd");
     Diffusion<P> out{card[area], card[perimeter], width * card.geometry.nf};
@@ -100,7 +100,7 @@ template <Real P, class Schema>
 
 /// The squares between the contacts and the gates at the ends of the row; zero if there are none.
 template <Real P, class Schema>
-[[nodiscard]] P end_squares(const Card<P, Schema>& card, Side side, const Layout<P>& layout, const P& width) {
+[[nodiscard]] P end_squares(const SizedCard<P, Schema>& card, Side side, const Layout<P>& layout, const P& width) {
     const int geometry = card.option("geomod");
     const auto per_end = [&](const P& squares, const P& divisor) -> P {
         const P all = divisor * layout.at_ends;
@@ -122,8 +122,8 @@ template <Real P, class Schema>
 
 /// Of one device [ohm].
 template <Real P, class Schema>
-[[nodiscard]] P diffusion_resistance(const Card<P, Schema>& card, Side side, const P& width) {
-    using Key = typename Card<P, Schema>::Key;
+[[nodiscard]] P diffusion_resistance(const SizedCard<P, Schema>& card, Side side, const P& width) {
+    using Key = typename SizedCard<P, Schema>::Key;
     const Key squares = side == Side::source ? Key("nrs") : Key("nrd");
     if (card.given(squares)) return card["rsh"] * card[squares];
     if (card.option("rgeomod") == 0) return 0.0;

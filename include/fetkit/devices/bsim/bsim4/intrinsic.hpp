@@ -2,7 +2,7 @@
 /// From a BSIM4 channel to the currents of the intrinsic transistor: the leakages, and which end is the source.
 ///
 ///     Oriented<T> bias = orient(vgs, vds, vbs);
-///     Channel<T> channel = bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);   // edit at will
+///     ChannelState<T> channel = bsim4_channel(prepared.channel, bias.vgs, bias.vds, bias.vbs);   // edit at will
 ///     bsim4_intrinsic(prepared, channel, vgs, vds, vbs);
 
 #include <fetkit/devices/bsim/bsim4/prepare.hpp>
@@ -19,7 +19,7 @@
 namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
 template <Real P, Holds<P> T>
-[[nodiscard]] TriodeFactors<T> triode_factors(const ChannelModel<P>& c, const Channel<T>& channel) {
+[[nodiscard]] TriodeFactors<T> triode_factors(const ChannelModel<P>& c, const ChannelState<T>& channel) {
     return {c.count * channel.width,
             c.leff,
             c.mobility.u0 / channel.mobility_divisor,
@@ -29,8 +29,8 @@ template <Real P, Holds<P> T>
 }
 
 template <Real P, Holds<P> T>
-[[nodiscard]] BsimComponents<T> bsim4_components(const Bsim4Prepared<P>& p, const Channel<T>& channel, const T& vgs,
-                                                 const T& vds, const T& vbs) {
+[[nodiscard]] BsimComponents<T> bsim4_components(const Bsim4Prepared<P>& p, const ChannelState<T>& channel,
+                                                 const T& vgs, const T& vds, const T& vbs) {
     BsimComponents<T> out{.ids = channel.ids, .isub = channel.isub, .vth = channel.vth, .vdsat = channel.vdsat};
     const T vgd = vgs - vds;
     if (p.tunnelling.to_channel || p.tunnelling.to_body) {
@@ -56,8 +56,8 @@ template <Real P, Holds<P> T>
 
 /// `channel` is that at the oriented voltages; vgs, vds and vbs are against the terminal named source.
 template <Real P, Holds<P> T>
-[[nodiscard]] IntrinsicCurrents<T> bsim4_intrinsic(const Bsim4Prepared<P>& p, const Channel<T>& channel, const T& vgs,
-                                                   const T& vds, const T& vbs) {
+[[nodiscard]] IntrinsicCurrents<T> bsim4_intrinsic(const Bsim4Prepared<P>& p, const ChannelState<T>& channel,
+                                                   const T& vgs, const T& vds, const T& vbs) {
     BsimComponents<T> i = bsim4_components(p, channel, vgs, vds, vbs);
     T into_drain_end = i.ids + i.isub - i.igcd;
     if (const Mask<T> reversed = primal(vds) < 0.0; any(reversed)) {

@@ -17,9 +17,9 @@ namespace fetkit::inline FETKIT_ISA::detail::bsim {
 /// Reads one side's parameters.
 template <Real P, class Schema>
 struct SideOfCard {
-    using Key = typename Card<P, Schema>::Key;
+    using Key = typename SizedCard<P, Schema>::Key;
 
-    const Card<P, Schema>& card;
+    const SizedCard<P, Schema>& card;
     Side side;
 
     [[nodiscard]] const P& operator()(Key source, Key drain) const {
@@ -58,7 +58,7 @@ template <Real P, class Schema>
 template <Real P, class Schema>
 [[nodiscard]] std::array<TrapCurrent<P>, 3> prepare_traps(const SideOfCard<P, Schema>& read, const Diffusion<P>& size,
                                                           const P& temperature, const P& tnom) {
-    const Card<P, Schema>& card = read.card;
+    const SizedCard<P, Schema>& card = read.card;
     const auto trap = [&](const P& density, const P& extent, const P& ideality, const P& ideality_slope,
                           const P& activation, const P& pole) -> TrapCurrent<P> {
         if (!is_active(density) || !is_active(extent)) return {};
@@ -81,8 +81,8 @@ template <Real P, class Schema>
 
 /// `width` is that of one finger's junction.
 template <Real P, class Schema>
-void prepare_bsim4_junction(const Card<P, Schema>& card, Side side, const P& width, const JunctionTemperature<P>& t,
-                            const P& temperature, const P& tnom, Junction<P>& c) {
+void prepare_bsim4_junction(const SizedCard<P, Schema>& card, Side side, const P& width,
+                            const JunctionTemperature<P>& t, const P& temperature, const P& tnom, Junction<P>& c) {
     const SideOfCard<P, Schema> read{card, side};
     const Diffusion<P> size = diffusion_of(card, side, width);
     const int mode = card.option("diomod");

@@ -74,7 +74,7 @@ template <Real P>
 
 /// At 1 Hz [A^2/Hz].
 template <Real P, Holds<P> T>
-[[nodiscard]] T bsim4_flicker(const Bsim4Noise<P>& c, const ChannelModel<P>& model, const Channel<T>& channel,
+[[nodiscard]] T bsim4_flicker(const Bsim4Noise<P>& c, const ChannelModel<P>& model, const ChannelState<T>& channel,
                               const T& vds) {
     if (c.has_unified_flicker) {
         const T screening = c.screening_base + c.screening_depletion / sqrt(model.body.phi - channel.vbseff);
@@ -121,13 +121,13 @@ void set_gate_shot_noise(const BsimComponents<T>& i, const Mask<T>& reversed, No
     out.gate_bulk = two_q * abs(i.igb);
 }
 
-/// `channel_at(Oriented<U>)` gives the Channel<U>, for T and for duals of it.
+/// `channel_at(Oriented<U>)` gives the ChannelState<U>, for T and for duals of it.
 template <Real P, Holds<P> T, class ChannelAt>
 [[nodiscard]] NoiseSources<T> bsim4_noise(const Bsim4Prepared<P>& p, const Bsim4ChannelCharge<P>& charge,
                                           const Bsim4Noise<P>& c, const InternalVoltages<T>& u, const T& frequency,
                                           const ChannelAt& channel_at) {
     const Oriented<T> bias = orient(u[0], u[1], u[2]);
-    const Channel<T> channel = channel_at(bias);
+    const ChannelState<T> channel = channel_at(bias);
     NoiseSources<T> out;
     out.temperature = c.temperature;
     out.flicker = bsim4_flicker<P>(c, p.channel, channel, bias.vds) * exp(-c.ef * log(frequency));

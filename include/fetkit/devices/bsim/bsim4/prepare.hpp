@@ -26,7 +26,7 @@
 namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
 template <Real P>
-using Bsim4Card = Card<P, Bsim4Schema>;
+using Bsim4Card = SizedCard<P, Bsim4Schema>;
 
 template <Real P>
 struct Bsim4Prepared {

@@ -19,7 +19,7 @@ inline constexpr double smallest_resistance = 1e-3;
 
 /// Of the electrode of one device [ohm]; `width` is that of one finger's junction.
 template <Real P, class Schema>
-[[nodiscard]] P gate_electrode_resistance(const Card<P, Schema>& card, const P& width) {
+[[nodiscard]] P gate_electrode_resistance(const SizedCard<P, Schema>& card, const P& width) {
     const P contacts = card["ngcon"];
     const P resistance = card["rshg"] * (card["xgw"] + width / (3.0 * contacts)) /
                          (contacts * card.geometry.nf * (card.size.length - card["xgl"]));
@@ -36,7 +36,7 @@ struct ChannelInput {
 
 /// [ohm]
 template <Real P, Holds<P> T>
-[[nodiscard]] T channel_input_resistance(const ChannelInput<P>& c, const Channel<T>& channel) {
+[[nodiscard]] T channel_input_resistance(const ChannelInput<P>& c, const ChannelState<T>& channel) {
     const T diffusion = c.diffusion * channel.capacitance * channel.width / channel.mobility_divisor;
     return 1.0 / (c.scale * (diffusion + channel.conductance));
 }
@@ -48,15 +48,15 @@ struct BodyConductances {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] P body_conductance(const Card<P, Schema>& card, const P& resistance) {
+[[nodiscard]] P body_conductance(const SizedCard<P, Schema>& card, const P& resistance) {
     return select(primal(resistance) < smallest_resistance, 1.0 / smallest_resistance,
                   card["gbmin"] + 1.0 / resistance);
 }
 
 /// rbodymod = 2: powers of the size, with as many of the five resistors as the card gives values for.
 template <Real P, class Schema>
-[[nodiscard]] BodyConductances<P> scalable_body(const Card<P, Schema>& card) {
-    using Key = typename Card<P, Schema>::Key;
+[[nodiscard]] BodyConductances<P> scalable_body(const SizedCard<P, Schema>& card) {
+    using Key = typename SizedCard<P, Schema>::Key;
     const std::array<P, 3> logs{log(card.size.leff * 1e6), log(card.size.weff * 1e6), log(card.geometry.nf)};
     const auto scaled = [&](Key resistance, Key by_length, Key by_width, Key by_fingers) -> P {
         return card[resistance] *
@@ -82,7 +82,7 @@ template <Real P, class Schema>
 
 /// The inverse of the network's conductance matrix [ohm], for all devices, in the order of Resistors::body.
 template <Real P, class Schema>
-[[nodiscard]] std::array<std::array<P, 3>, 3> body_impedances(const Card<P, Schema>& card) {
+[[nodiscard]] std::array<std::array<P, 3>, 3> body_impedances(const SizedCard<P, Schema>& card) {
     const BodyConductances<P> g =
         card.option("rbodymod") == 2
             ? scalable_body(card)

@@ -12,20 +12,20 @@ namespace fetkit::inline FETKIT_ISA::detail::bsim {
 
 /// From one finger to the next [m].
 template <Real P, class Schema>
-[[nodiscard]] P finger_spacing(const Card<P, Schema>& card) {
+[[nodiscard]] P finger_spacing(const SizedCard<P, Schema>& card) {
     return card.value_or("sd", 2.0 * card["dmcg"]);
 }
 
 /// The lanes whose instance line gives all the distances that stress needs.
 template <Real P, class Schema>
-[[nodiscard]] Mask<P> is_stressed(const Card<P, Schema>& card) {
+[[nodiscard]] Mask<P> is_stressed(const SizedCard<P, Schema>& card) {
     return primal(card.base("sa")) > 0.0 && primal(card.base("sb")) > 0.0 &&
            (primal(card.geometry.nf) == 1.0 || primal(finger_spacing(card)) > 0.0);
 }
 
 /// The mean over the fingers of the inverse distances to both ends of the diffusion [1/m].
 template <Real P, class Schema>
-[[nodiscard]] P mean_closeness(const Card<P, Schema>& card) {
+[[nodiscard]] P mean_closeness(const SizedCard<P, Schema>& card) {
     const Geometry<P>& drawn = card.geometry;
     const P pitch = finger_spacing(card) + drawn.l;
     P sum = 0.0;
@@ -37,7 +37,7 @@ template <Real P, class Schema>
 }
 
 template <Real P, class Schema>
-void apply_stress(const Card<P, Schema>& card, const P& temperature, Values<P>& v) {
+void apply_stress(const SizedCard<P, Schema>& card, const P& temperature, Values<P>& v) {
     const Mask<P> stressed = is_stressed(card);
     if (!any(stressed)) return;
     const P half_length = 0.5 * card.geometry.l;

@@ -18,7 +18,7 @@ struct HeatedFactor {
 };
 
 template <Real P, Holds<P> T>
-[[nodiscard]] T heated(const HeatedFactor<P>& c, const Channel<T>& channel) {
+[[nodiscard]] T heated(const HeatedFactor<P>& c, const ChannelState<T>& channel) {
     return c.base * (1.0 + c.rise * square(channel.vgsteff / channel.esat_l));
 }
 
@@ -37,7 +37,7 @@ struct ThermalNoise {
 /// and 10.10). `abulk` is that of the charges.
 template <Real P, Holds<P> T>
 [[nodiscard]] T charge_based_conductance(const ThermalNoise<P>& c, const ChannelModel<P>& model,
-                                         const Channel<T>& channel, const T& abulk, const T& vds) {
+                                         const ChannelState<T>& channel, const T& abulk, const T& vds) {
     const T charge =
         c.area * channel.capacitance * rounded_sheet(Partition::fifty_fifty, channel.vgsteff, abulk, vds).inversion;
     const T conductance = model.mobility.u0 / channel.mobility_divisor * charge / square(model.leff);
@@ -54,7 +54,7 @@ struct SplitNoise {
 /// Eqs. (10.11) and (10.12). `transconductance` is gm + gmb [S].
 template <Real P, Holds<P> T>
 [[nodiscard]] SplitNoise<T> holistic_noise(const ThermalNoise<P>& c, const ChannelModel<P>& model,
-                                           const Channel<T>& channel, const T& transconductance, const T& gds) {
+                                           const ChannelState<T>& channel, const T& transconductance, const T& gds) {
     const T beta = heated(c.beta, channel);
     T theta = heated(c.theta, channel);
     if (c.corrected) theta = min(theta, 0.9 * min(beta, 1.0));
@@ -75,7 +75,7 @@ struct CorrelatedNoise {
 /// by, which is small rather than huge in weak inversion, and velocity saturation is applied last.
 template <Real P, Holds<P> T>
 [[nodiscard]] CorrelatedNoise<T> correlated_noise(const ThermalNoise<P>& c, const ChannelModel<P>& model,
-                                                  const Channel<T>& channel) {
+                                                  const ChannelState<T>& channel) {
     const T fall = channel.vdseff * channel.per_vb;  // Of the charge from source to drain, as a share.
     const T ends = 2.0 - fall;
     const T weight = channel.vgsteff / (ends * channel.vgsteff +

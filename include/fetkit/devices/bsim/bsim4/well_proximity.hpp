@@ -12,7 +12,7 @@ namespace fetkit::inline FETKIT_ISA::detail::bsim {
 /// sca + web scb + wec scc. Where the instance gives none of the three, they are the means over the channel's width of
 /// the profiles 1 / s^2, s exp(-10 s) and s exp(-20 s), s being the distance to one well edge in units of scref.
 template <Real P, class Schema>
-[[nodiscard]] P scattered_dose(const Card<P, Schema>& card) {
+[[nodiscard]] P scattered_dose(const SizedCard<P, Schema>& card) {
     if (card.given("sca") || card.given("scb") || card.given("scc")) {
         return card["sca"] + card["web"] * card["scb"] + card["wec"] * card["scc"];
     }
@@ -29,7 +29,7 @@ template <Real P, class Schema>
 }
 
 template <Real P, class Schema>
-void apply_well_proximity(const Card<P, Schema>& card, Values<P>& v) {
+void apply_well_proximity(const SizedCard<P, Schema>& card, Values<P>& v) {
     if (card.option("wpemod") == 0) return;
     const P dose = scattered_dose(card);
     v.vth0 += card.polarity * card["kvth0we"] * dose;

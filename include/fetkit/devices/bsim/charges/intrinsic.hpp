@@ -100,7 +100,7 @@ struct ChargeThickness {
 
 /// `tox` and `cox` are the physical oxide's.
 template <Real P, class Schema>
-[[nodiscard]] ChargeThickness<P> prepare_thickness(const Card<P, Schema>& card, const Electrostatics<P>& e,
+[[nodiscard]] ChargeThickness<P> prepare_thickness(const SizedCard<P, Schema>& card, const Electrostatics<P>& e,
                                                    const P& tox, const P& cox, const P& k1ox,
                                                    const P& thermal_voltage) {
     const P debye_length =

@@ -14,7 +14,7 @@ struct ActiveSize {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] ActiveSize<P> active_size(const Card<P, Schema>& card) {
+[[nodiscard]] ActiveSize<P> active_size(const SizedCard<P, Schema>& card) {
     constexpr bool bsim3 = family_of<Schema> == Family::bsim3;
     const P length = bsim3 ? P(card.size.length - card["xl"]) : card.size.length;
     const P width = bsim3 ? P(card.size.width - card["xw"]) : card.size.width;
@@ -26,7 +26,7 @@ template <Real P, class Schema>
 
 /// 1 + (clc / length)^cle, by which a short channel's charge saturates earlier: eq. (7.10).
 template <Real P, class Schema>
-[[nodiscard]] P saturation_factor(const Card<P, Schema>& card, const P& active_length) {
+[[nodiscard]] P saturation_factor(const SizedCard<P, Schema>& card, const P& active_length) {
     const P ratio = card["clc"] / active_length;
     const Mask<P> present = primal(ratio) > 0.0;
     const P at_zero = select(primal(card["cle"]) == 0.0, P(1.0), 0.0);
@@ -35,8 +35,8 @@ template <Real P, class Schema>
 
 /// cgso or cgdo [F/m]; `depletable` names cgsl or cgdl. If it is not given, dlc or else the junction's depth sets it.
 template <Real P, class Schema>
-[[nodiscard]] P fixed_overlap(const Card<P, Schema>& card, typename Card<P, Schema>::Key overlap,
-                              typename Card<P, Schema>::Key depletable, const P& cox) {
+[[nodiscard]] P fixed_overlap(const SizedCard<P, Schema>& card, typename SizedCard<P, Schema>::Key overlap,
+                              typename SizedCard<P, Schema>::Key depletable, const P& cox) {
     if (card.given(overlap)) return card[overlap];
     return select(primal(card["dlc"]) > 0.0, card["dlc"] * cox - card.base(depletable), 0.6 * card.base("xj") * cox);
 }

@@ -60,10 +60,10 @@ template <Real P, Holds<P> T>
 
 /// One out-of-line copy serves both passes of the kink.
 template <Real P, Holds<P> T>
-[[nodiscard]] FETKIT_NOINLINE bsim::Channel<T> scattered_channel(const bsim::Bsim4ChannelModel<P>& core,
-                                                                 const Effects<P>& c, const T& vgs, const T& vds,
-                                                                 const T& vbs) {
-    bsim::Channel<T> channel = bsim::bsim4_channel(core, vgs, vds, vbs);
+[[nodiscard]] FETKIT_NOINLINE bsim::ChannelState<T> scattered_channel(const bsim::Bsim4ChannelModel<P>& core,
+                                                                      const Effects<P>& c, const T& vgs, const T& vds,
+                                                                      const T& vbs) {
+    bsim::ChannelState<T> channel = bsim::bsim4_channel(core, vgs, vds, vbs);
     if (c.has_coulomb) {
         const T factor = coulomb_factor(c, channel.vgsteff);
         channel.ids *= factor;
@@ -76,10 +76,10 @@ template <Real P, Holds<P> T>
 /// The kink is driven by the current of the channel without it. Leaving out the feedback keeps the current
 /// single-valued, so a DC solution is unique.
 template <Real P, Holds<P> T>
-[[nodiscard]] bsim::Channel<T> cold_channel(const bsim::Bsim4ChannelModel<P>& core, const Effects<P>& c,
-                                            const Oriented<T>& bias) {
+[[nodiscard]] bsim::ChannelState<T> cold_channel(const bsim::Bsim4ChannelModel<P>& core, const Effects<P>& c,
+                                                 const Oriented<T>& bias) {
     const T vds = c.has_barrier ? past_barrier(c, bias.vds) : bias.vds;
-    bsim::Channel<T> channel = scattered_channel(core, c, bias.vgs, vds, bias.vbs);
+    bsim::ChannelState<T> channel = scattered_channel(core, c, bias.vgs, vds, bias.vbs);
     if (!c.has_kink) return channel;
     const T rise = body_rise(c, T(channel.ids / (core.count * channel.width)), T(vds - channel.vdseff));
     return scattered_channel(core, c, bias.vgs, vds, T(bias.vbs + rise));

@@ -107,7 +107,7 @@ struct CryoBsim4 {
     template <Real P, Holds<P> T>
     [[nodiscard]] static IntrinsicCurrents<T> intrinsic(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                         const T& vbs) {
-        const detail::bsim::Channel<T> channel =
+        const detail::bsim::ChannelState<T> channel =
             detail::cryo::cold_channel(prepared.channel, prepared.effects, detail::orient(vgs, vds, vbs));
         return detail::bsim::bsim4_intrinsic<P>(prepared, channel, vgs, vds, vbs);
     }
@@ -151,7 +151,8 @@ struct CryoBsim4 {
     [[nodiscard]] static IntrinsicState<T> intrinsic_state(const Prepared<P>& prepared, const Dynamic<P>& dynamic,
                                                            const T& vgs, const T& vds, const T& vbs) {
         const detail::Oriented<T> bias = detail::orient(vgs, vds, vbs);
-        const detail::bsim::Channel<T> channel = detail::cryo::cold_channel(prepared.channel, prepared.effects, bias);
+        const detail::bsim::ChannelState<T> channel =
+            detail::cryo::cold_channel(prepared.channel, prepared.effects, bias);
         return {detail::bsim::bsim4_intrinsic<P>(prepared, channel, vgs, vds, vbs),
                 detail::bsim::bsim4_charges(dynamic.channel, prepared.channel, channel, bias)};
     }
@@ -186,7 +187,7 @@ struct CryoBsim4 {
     template <Real P, Holds<P> T>
     [[nodiscard]] static ChannelLevels<T> channel_levels(const Prepared<P>& prepared, const T& vgs, const T& vds,
                                                          const T& vbs) {
-        const detail::bsim::Channel<T> channel =
+        const detail::bsim::ChannelState<T> channel =
             detail::cryo::cold_channel(prepared.channel, prepared.effects, detail::orient(vgs, vds, vbs));
         return {channel.vth, channel.vdsat};
     }

@@ -28,14 +28,14 @@ template <Real P>
 
 /// The body current over the channel's.
 template <Real P, class Schema>
-[[nodiscard]] Avalanche<P> prepare_impact_ionisation(const Card<P, Schema>& card) {
+[[nodiscard]] Avalanche<P> prepare_impact_ionisation(const SizedCard<P, Schema>& card) {
     const P barrier = card["beta0"];
     return avalanche_where<P>(primal(barrier) > 0.0, card["alpha0"] / card.size.leff + card["alpha1"], barrier);
 }
 
 /// The relative rise of the channel current as that current lifts the body.
 template <Real P, class Schema>
-[[nodiscard]] Avalanche<P> prepare_body_feedback(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] Avalanche<P> prepare_body_feedback(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const P barrier = card["pscbe1"] * v.stack.drain_length;
     return avalanche_where<P>(primal(barrier) >= 0.0, card["pscbe2"] / card.size.leff, barrier);
 }

@@ -22,7 +22,7 @@ struct Ballistic {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] Ballistic<P> prepare_ballistic(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] Ballistic<P> prepare_ballistic(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const P& leff = card.size.leff;
     Ballistic<P> c{0.0, 0.0, 0.0, false, false, card.version >= 460};
     if (const Mask<P> on = primal(card.base("lambda")) > 0.0; any(on)) {

@@ -22,7 +22,7 @@ struct BodyBias {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] BodyBias<P> prepare_body_bias(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] BodyBias<P> prepare_body_bias(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const Mask<P> has_peak = primal(v.k2) < 0.0;
     const P peak = 0.9 * (v.stack.phi - square(0.5 * v.k1 / select(has_peak, v.k2, -1.0)));
     const P largest = card.given("k1") || card.given("k2") ? card["vbm"] : P(-abs(card["vbm"]));

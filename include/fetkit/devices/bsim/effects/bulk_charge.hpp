@@ -21,7 +21,7 @@ struct BulkCharge {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] BulkCharge<P> prepare_bulk_charge(const Card<P, Schema>& card, const Values<P>& v,
+[[nodiscard]] BulkCharge<P> prepare_bulk_charge(const SizedCard<P, Schema>& card, const Values<P>& v,
                                                 const ThresholdTerms<P>& t) {
     constexpr bool bsim4 = family_of<Schema> == Family::bsim4;
     const P a0_ags = v.a0 * v.ags;

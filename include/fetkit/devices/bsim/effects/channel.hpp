@@ -54,7 +54,7 @@ struct Bsim4ChannelModel : ChannelModel<P> {
 
 /// `v` is at temperature, and `extension_width` is the width that the series resistance refers to.
 template <Real P, class Schema>
-void prepare_channel(const Card<P, Schema>& card, const Values<P>& v, const ThresholdTerms<P>& terms,
+void prepare_channel(const SizedCard<P, Schema>& card, const Values<P>& v, const ThresholdTerms<P>& terms,
                      const P& thermal_temperature, const P& extension_width, ChannelModel<P>& c) {
     c.count = card.geometry.nf * card.geometry.m;
     c.leff = card.size.leff;
@@ -87,7 +87,7 @@ void shift_threshold(const ChannelModel<P>& from, const P& change, ChannelModel<
 
 /// A channel at one bias.
 template <Real T>
-struct Channel {
+struct ChannelState {
     T ids;               ///< From drain to source, all fingers and devices [A].
     T isub;              ///< Impact ionisation, from drain to body [A].
     T vth;               ///< [V]
@@ -109,7 +109,7 @@ struct Channel {
 /// Everything between the threshold and the saturation voltage. Reads out.vth; sets what does not depend on vds.
 template <Family family, Real P, Holds<P> T>
 [[nodiscard]] Transport<T> transport_at(const ChannelModel<P>& c, const Body<P, T>& body, const T& vgs, const T& swing,
-                                        Channel<T>& out) {
+                                        ChannelState<T>& out) {
     out.vbseff = body.spread(body.vbseff);
     out.vgs_eff = depleted_gate_voltage(c.poly, vgs);
     out.vgsteff = effective_overdrive(c.inversion, T(out.vgs_eff - out.vth), swing);
@@ -127,7 +127,7 @@ template <Family family, Real P, Holds<P> T>
 
 /// Sets the currents, from the conductance before avalanche effects.
 template <Real P, Holds<P> T>
-void set_currents(const ChannelModel<P>& c, const T& conductance, const T& excess, Channel<T>& out) {
+void set_currents(const ChannelModel<P>& c, const T& conductance, const T& excess, ChannelState<T>& out) {
     const T voltage = c.count * out.vdseff;
     out.isub = c.impact.active ? multiplication(c.impact, excess) * conductance * voltage : T(0.0);
     out.conductance =
@@ -137,8 +137,8 @@ void set_currents(const ChannelModel<P>& c, const T& conductance, const T& exces
 
 /// For vds >= 0.
 template <Real P, Holds<P> T>
-[[nodiscard]] Channel<T> bsim4_channel(const Bsim4ChannelModel<P>& c, const T& vgs, const T& vds, const T& vbs) {
-    Channel<T> out;
+[[nodiscard]] ChannelState<T> bsim4_channel(const Bsim4ChannelModel<P>& c, const T& vgs, const T& vds, const T& vbs) {
+    ChannelState<T> out;
     Body<P, T> body = body_at<Family::bsim4>(c.body, vbs);
     ThresholdAndSwing<T> threshold = threshold_at<Family::bsim4>(c.threshold, body, vds);
     out.vth = with_pocket_barrier(c.pocket, threshold, vds);
@@ -168,8 +168,8 @@ template <Real P, Holds<P> T>
 
 /// For vds >= 0.
 template <Real P, Holds<P> T>
-[[nodiscard]] Channel<T> bsim3_channel(const ChannelModel<P>& c, const T& vgs, const T& vds, const T& vbs) {
-    Channel<T> out;
+[[nodiscard]] ChannelState<T> bsim3_channel(const ChannelModel<P>& c, const T& vgs, const T& vds, const T& vbs) {
+    ChannelState<T> out;
     Body<P, T> body = body_at<Family::bsim3>(c.body, vbs);
     ThresholdAndSwing<T> threshold = threshold_at<Family::bsim3>(c.threshold, body, vds);
     out.vth = threshold.vth;

@@ -21,7 +21,7 @@ struct ChannelWidth {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] ChannelWidth<P> prepare_width(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] ChannelWidth<P> prepare_width(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const P gate_slope = 2.0 * card["dwg"];
     const P body_factor = 2.0 * card["dwb"];
     const bool active = is_active(gate_slope) || is_active(body_factor);

@@ -27,7 +27,7 @@ struct Electrostatics {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] P gate_doping(const Card<P, Schema>& card) {
+[[nodiscard]] P gate_doping(const SizedCard<P, Schema>& card) {
     return card.doping("ngate", 1.000001e24, 1e23);
 }
 
@@ -42,13 +42,13 @@ template <Real P>
 
 /// The physical oxide thickness of BSIM4 [m].
 template <Real P, class Schema>
-[[nodiscard]] P physical_oxide(const Card<P, Schema>& card) {
+[[nodiscard]] P physical_oxide(const SizedCard<P, Schema>& card) {
     return card.given("toxe") ? card.value_or("toxp", card["toxe"] - card["dtox"]) : card["toxp"];
 }
 
 template <Real P, class Schema>
 requires(family_of<Schema> == Family::bsim4)
-    [[nodiscard]] Electrostatics<P> electrostatics(const Card<P, Schema>& card) {
+    [[nodiscard]] Electrostatics<P> electrostatics(const SizedCard<P, Schema>& card) {
     Electrostatics<P> e{};
     e.tnom = card["tnom"] + zero_celsius;
     e.tox = card.given("toxp") ? card.value_or("toxe", card["toxp"] + card["dtox"]) : card["toxe"];
@@ -69,7 +69,7 @@ requires(family_of<Schema> == Family::bsim4)
 
 template <Real P, class Schema>
 requires(family_of<Schema> == Family::bsim3)
-    [[nodiscard]] Electrostatics<P> electrostatics(const Card<P, Schema>& card) {
+    [[nodiscard]] Electrostatics<P> electrostatics(const SizedCard<P, Schema>& card) {
     constexpr double oxide_permittivity = 3.453133e-11;  // [F/m]
     constexpr double diffusion_doping = 1e20;            // [cm^-3]
     Electrostatics<P> e{};

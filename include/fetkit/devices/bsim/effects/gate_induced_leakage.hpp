@@ -30,12 +30,12 @@ struct InducedLeakage {
 
 /// A side's parameters, in the order agidl bgidl cgidl egidl rgidl kgidl fgidl.
 template <Real P, class Schema>
-using LeakageKeys = std::array<typename Card<P, Schema>::Key, 7>;
+using LeakageKeys = std::array<typename SizedCard<P, Schema>::Key, 7>;
 
 /// `width` is that of the junctions of all fingers and devices.
 template <Real P, class Schema>
-[[nodiscard]] InducedLeakage<P> prepare_induced_leakage(const Card<P, Schema>& card, const Values<P>& v, const P& width,
-                                                        bool source_side) {
+[[nodiscard]] InducedLeakage<P> prepare_induced_leakage(const SizedCard<P, Schema>& card, const Values<P>& v,
+                                                        const P& width, bool source_side) {
     constexpr LeakageKeys<P, Schema> drain{"agidl", "bgidl", "cgidl", "egidl", "rgidl", "kgidl", "fgidl"};
     constexpr LeakageKeys<P, Schema> source{"agisl", "bgisl", "cgisl", "egisl", "rgisl", "kgisl", "fgisl"};
     const LeakageKeys<P, Schema>& own = source_side && card.version >= 460 ? source : drain;

@@ -47,8 +47,8 @@ struct GateTunnelling {
 };
 
 template <Real P, class Schema>
-void prepare_channel_tunnelling(const Card<P, Schema>& card, const Values<P>& v, const P& area, const P& temperature,
-                                GateTunnelling<P>& c) {
+void prepare_channel_tunnelling(const SizedCard<P, Schema>& card, const Values<P>& v, const P& area,
+                                const P& temperature, GateTunnelling<P>& c) {
     const Band band = channel_band(card.polarity);
     const P thickness = band.decay * v.stack.tox;
     c.channel = make_barrier<P>(band.prefactor * area, thickness, card.for_p_type("aigc", 9.8e-3),
@@ -65,7 +65,7 @@ void prepare_channel_tunnelling(const Card<P, Schema>& card, const Values<P>& v,
 }
 
 template <Real P, class Schema>
-void prepare_gate_tunnelling(const Card<P, Schema>& card, const Values<P>& v, const ThresholdTerms<P>& terms,
+void prepare_gate_tunnelling(const SizedCard<P, Schema>& card, const Values<P>& v, const ThresholdTerms<P>& terms,
                              const Threshold<P>& threshold, const P& thermal_voltage, const P& temperature,
                              GateTunnelling<P>& c) {
     c.to_channel = card.option("igcmod") != 0;
@@ -123,7 +123,7 @@ struct GateCurrents {
 };
 
 template <Real P, Holds<P> T>
-[[nodiscard]] EndShares<T> channel_tunnelling(const GateTunnelling<P>& c, const Channel<T>& channel,
+[[nodiscard]] EndShares<T> channel_tunnelling(const GateTunnelling<P>& c, const ChannelState<T>& channel,
                                               const T& field_voltage, const T& oxide_voltage) {
     const T supply = along<P>(c.follows_threshold ? channel.vgs_eff - channel.vth : channel.vgs_eff - c.vth0,
                               [&](const auto& v) { return supply_at(c.channel_supply, v); });
@@ -140,7 +140,7 @@ template <Real P, Holds<P> T>
 
 /// vgs, vds and vbs are against the terminal named source.
 template <Real P, Holds<P> T>
-[[nodiscard]] GateCurrents<T> gate_currents(const GateTunnelling<P>& c, const Channel<T>& channel, const T& vgs,
+[[nodiscard]] GateCurrents<T> gate_currents(const GateTunnelling<P>& c, const ChannelState<T>& channel, const T& vgs,
                                             const T& vds, const T& vbs) {
     const T vgb = channel.vgs_eff - channel.vbseff;
     const auto below_flat_band = c.flat_band - isolate<P>(vgb);

@@ -32,7 +32,8 @@ template <Real P>
 }
 
 template <Real P, class Schema>
-[[nodiscard]] Inversion<P> prepare_inversion(const Card<P, Schema>& card, const Values<P>& v, const P& temperature) {
+[[nodiscard]] Inversion<P> prepare_inversion(const SizedCard<P, Schema>& card, const Values<P>& v,
+                                             const P& temperature) {
     const P thermal_voltage = volts_per_kelvin * temperature;
     Inversion<P> c{thermal_voltage, 1.0 / thermal_voltage, 0.5, v.voff,
                    v.stack.cox * v.stack.depletion_depth / silicon_permittivity};
@@ -66,7 +67,7 @@ struct ChargeCentroid {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] ChargeCentroid<P> prepare_centroid(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] ChargeCentroid<P> prepare_centroid(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const bool adjustable = card.version >= 460;
     const P tox = physical_oxide(card);
     const P cox = card["epsrox"] * vacuum_permittivity / tox;

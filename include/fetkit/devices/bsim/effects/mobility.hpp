@@ -56,14 +56,14 @@ template <Real P>
 }
 
 template <Real P, class Schema>
-[[nodiscard]] Mobility<P> prepare_bsim3_mobility(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] Mobility<P> prepare_bsim3_mobility(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const int mode = card.option("mobmod");
     return polynomial_mobility(v, mode == 3 ? FieldLaw::scaled : FieldLaw::additive, mode != 2);
 }
 
 /// The caller sets per_threshold_charge.
 template <Real P, class Schema>
-[[nodiscard]] Mobility<P> prepare_bsim4_mobility(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] Mobility<P> prepare_bsim4_mobility(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const int mode = card.option("mobmod");
     Mobility<P> c = polynomial_mobility(v, mode == 1 || mode == 5 ? FieldLaw::scaled : FieldLaw::additive, mode < 2);
     c.offset = max((card.polarity > 0.0 ? 2.0 : 2.5) * (v.vth0 - v.vfb - v.stack.phi), 0.0);

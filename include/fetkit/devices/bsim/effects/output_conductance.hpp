@@ -30,7 +30,7 @@ struct OutputConductance {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] OutputConductance<P> prepare_output_conductance(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] OutputConductance<P> prepare_output_conductance(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const P& leff = card.size.leff;
     const P drain_coupling = coupling<family_of<Schema>>(card["drout"] * leff / v.stack.scale_length);
     OutputConductance<P> c{};

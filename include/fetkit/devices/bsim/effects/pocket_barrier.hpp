@@ -21,7 +21,7 @@ struct PocketBarrier {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] PocketBarrier<P> prepare_pocket_barrier(const Card<P, Schema>& card, const P& thermal_voltage) {
+[[nodiscard]] PocketBarrier<P> prepare_pocket_barrier(const SizedCard<P, Schema>& card, const P& thermal_voltage) {
     const P length_ratio = max(card["dvtp0"], 0.0) / card.size.leff;
     PocketBarrier<P> c{length_ratio, card["dvtp1"], thermal_voltage, 0.0, card["dvtp4"], is_active(length_ratio),
                        false};

@@ -35,7 +35,7 @@ struct Saturation {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] Saturation<P> prepare_saturation(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] Saturation<P> prepare_saturation(const SizedCard<P, Schema>& card, const Values<P>& v) {
     constexpr double least_delta = 1e-14;  // [V] Keeps a root's argument positive through rounding.
     const P a1 = card["a1"];
     const P a2 = card["a2"];

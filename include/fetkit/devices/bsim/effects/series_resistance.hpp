@@ -32,7 +32,8 @@ template <Real P, Holds<P> T>
 
 /// Both extensions of one finger. `width` is the one that the card's ohm um refer to.
 template <Real P, class Schema>
-[[nodiscard]] Extension<P> prepare_inner_extension(const Card<P, Schema>& card, const Values<P>& v, const P& width) {
+[[nodiscard]] Extension<P> prepare_inner_extension(const SizedCard<P, Schema>& card, const Values<P>& v,
+                                                   const P& width) {
     if constexpr (family_of<Schema> == Family::bsim4) {
         if (card.option("rdsmod") == 1) return {0.0, 0.0, 0.0, 0.0, 0.0, false};
     }
@@ -59,7 +60,7 @@ template <Family family, Real P, Holds<P> T>
 
 /// One side of all fingers and devices, from that side's two values at tnom [ohm um].
 template <Real P, class Schema>
-[[nodiscard]] Extension<P> prepare_outer_extension(const Card<P, Schema>& card, const Values<P>& v, const P& fixed,
+[[nodiscard]] Extension<P> prepare_outer_extension(const SizedCard<P, Schema>& card, const Values<P>& v, const P& fixed,
                                                    const P& swing, const P& width, const P& flat_band,
                                                    const P& temperature) {
     const P per_width = 1.0 / (power(P(width * 1e6), card["wr"]) * card.geometry.nf * card.geometry.m);

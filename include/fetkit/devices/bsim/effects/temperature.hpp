@@ -23,7 +23,7 @@ struct Temperatures {
 
 /// BSIM4's tempmod; BSIM3 has the laws of mode 0.
 template <Real P, class Schema>
-[[nodiscard]] int temperature_mode([[maybe_unused]] const Card<P, Schema>& card) {
+[[nodiscard]] int temperature_mode([[maybe_unused]] const SizedCard<P, Schema>& card) {
     if constexpr (family_of<Schema> == Family::bsim4) {
         return card.option("tempmod");
     } else {
@@ -39,7 +39,7 @@ template <Real P>
 }
 
 template <Real P, class Schema>
-void apply_transport_laws(const Card<P, Schema>& card, const P& temperature, Values<P>& v) {
+void apply_transport_laws(const SizedCard<P, Schema>& card, const P& temperature, Values<P>& v) {
     const int mode = temperature_mode(card);
     const P ratio = temperature / v.stack.tnom;
     const auto linear = [&](const P& value, const P& slope) {
@@ -63,7 +63,7 @@ void apply_transport_laws(const Card<P, Schema>& card, const P& temperature, Val
 
 /// BSIM4's laws for weak inversion. That of the threshold depends on the body bias, and is part of Threshold.
 template <Real P, class Schema>
-void apply_subthreshold_laws(const Card<P, Schema>& card, const P& temperature, Values<P>& v) {
+void apply_subthreshold_laws(const SizedCard<P, Schema>& card, const P& temperature, Values<P>& v) {
     const P rise = temperature - v.stack.tnom;
     v.voff *= 1.0 + card["tvoff"] * rise;
     if (card.version < 470) return;

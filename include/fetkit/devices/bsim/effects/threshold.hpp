@@ -74,7 +74,8 @@ struct ThresholdTerms {
 };
 
 template <Real P, class Schema>
-[[nodiscard]] ThresholdTerms<P> threshold_terms(const Card<P, Schema>& card, const Values<P>& v, const P& temperature) {
+[[nodiscard]] ThresholdTerms<P> threshold_terms(const SizedCard<P, Schema>& card, const Values<P>& v,
+                                                const P& temperature) {
     const Electrostatics<P>& e = v.stack;
     const auto pocket = [&](const P& length) -> P {
         return is_active(length) ? P(sqrt(1.0 + length / card.size.leff)) : P(1.0);
@@ -92,7 +93,7 @@ template <Real P, class Schema>
 }
 
 template <Real P, class Schema>
-[[nodiscard]] Threshold<P> prepare_threshold(const Card<P, Schema>& card, const Values<P>& v,
+[[nodiscard]] Threshold<P> prepare_threshold(const SizedCard<P, Schema>& card, const Values<P>& v,
                                              const ThresholdTerms<P>& t) {
     const Electrostatics<P>& e = v.stack;
     const P scale_lengths = card.size.leff / e.scale_length;

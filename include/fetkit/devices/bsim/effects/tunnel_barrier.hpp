@@ -50,15 +50,15 @@ inline constexpr Band valence_electrons{0.75610 * conduction_electrons.prefactor
 
 /// (toxref / tox)^ntox / tox^2, times the width of all fingers and devices [1/m].
 template <Real P, class Schema>
-[[nodiscard]] P tunnel_width(const Card<P, Schema>& card, const P& tox) {
+[[nodiscard]] P tunnel_width(const SizedCard<P, Schema>& card, const P& tox) {
     return power(P(card["toxref"] / tox), card["ntox"]) / square(tox) * card.size.weff * card.geometry.nf *
            card.geometry.m;
 }
 
 /// Through the gate's overlap of one diffusion.
 template <Real P, class Schema>
-[[nodiscard]] Barrier<P> overlap_barrier(const Card<P, Schema>& card, const Values<P>& v, bool source_side) {
-    using Key = typename Card<P, Schema>::Key;
+[[nodiscard]] Barrier<P> overlap_barrier(const SizedCard<P, Schema>& card, const Values<P>& v, bool source_side) {
+    using Key = typename SizedCard<P, Schema>::Key;
     const bool has_sides = card.version >= 460;
     // A value for both sides overrides those for each.
     const auto coefficient = [&](Key both, Key source, Key drain, double p_default) -> P {
@@ -77,7 +77,7 @@ template <Real P, class Schema>
 
 /// The flat-band voltage that goes with the threshold at zero bias [V]: Vfbzb of eq. (4.3).
 template <Real P, class Schema>
-[[nodiscard]] P channel_flat_band(const Card<P, Schema>& card, const Values<P>& v, const ThresholdTerms<P>& t,
+[[nodiscard]] P channel_flat_band(const SizedCard<P, Schema>& card, const Values<P>& v, const ThresholdTerms<P>& t,
                                   const Threshold<P>& threshold) {
     const P slope = temperature_mode(card) < 2 ? v.kt1 + v.kt1l / card.size.leff : -v.kt1;
     return v.vth0 + unbiased_roll_off<Family::bsim4>(threshold, v.stack.root_phi).vth + card["k3"] * t.narrow_shift +
@@ -86,7 +86,7 @@ template <Real P, class Schema>
 
 /// The flat-band voltage between the gate and the diffusions [V]: eq. (4.18), without vfbsdoff.
 template <Real P, class Schema>
-[[nodiscard]] P overlap_flat_band(const Card<P, Schema>& card, const Values<P>& v) {
+[[nodiscard]] P overlap_flat_band(const SizedCard<P, Schema>& card, const Values<P>& v) {
     const P diffusion_doping = card.doping("nsd", 1.000001e24, 1e23);
     const P ratio = select(primal(v.stack.gate_doping) > 0.0, v.stack.gate_doping / diffusion_doping, 1.0);
     return volts_per_kelvin * v.stack.tnom * log(ratio);

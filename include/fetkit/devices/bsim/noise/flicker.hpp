@@ -22,15 +22,15 @@ struct UnifiedFlicker {
 
 /// Abulk before keta divides it, which is the one that BSIM's noise is defined with.
 template <Real P, Holds<P> T>
-[[nodiscard]] T noise_bulk_factor(const ChannelModel<P>& model, const Channel<T>& channel) {
+[[nodiscard]] T noise_bulk_factor(const ChannelModel<P>& model, const ChannelState<T>& channel) {
     return channel.per_vb * (channel.vgsteff + 2.0 * model.inversion.thermal_voltage) *
            kept_above(1.0 + model.bulk.keta * channel.vbseff, 0.1);
 }
 
 /// The length of the velocity-saturated region [m], eq. (10.6). `excess` is vds - vdseff.
 template <Real P, Holds<P> T>
-[[nodiscard]] T saturated_length(const UnifiedFlicker<P>& c, const ChannelModel<P>& model, const Channel<T>& channel,
-                                 const T& excess) {
+[[nodiscard]] T saturated_length(const UnifiedFlicker<P>& c, const ChannelModel<P>& model,
+                                 const ChannelState<T>& channel, const T& excess) {
     const T saturation_field = model.saturation.two_vsat / model.mobility.u0 * channel.mobility_divisor;
     const T field_ratio = (excess / c.drain_length + c.em) / saturation_field;
     return select(primal(c.em) > 0.0, c.drain_length, 0.0) * log(max(field_ratio, c.least_field_ratio));
@@ -47,7 +47,7 @@ struct TrappedChannel {
 /// The density in strong inversion over energy * current, which leaves it well scaled at any current. `shortening` is
 /// the saturated length [m].
 template <Real P, Holds<P> T>
-[[nodiscard]] T strong_flicker(const UnifiedFlicker<P>& c, const ChannelModel<P>& model, const Channel<T>& channel,
+[[nodiscard]] T strong_flicker(const UnifiedFlicker<P>& c, const ChannelModel<P>& model, const ChannelState<T>& channel,
                                const TrappedChannel<T>& n, const T& abulk, const T& shortening) {
     const T mobility = model.mobility.u0 / channel.mobility_divisor;
     const T at_drain = n.at_source - n.fall;
@@ -61,8 +61,8 @@ template <Real P, Holds<P> T>
 
 /// Its harmonic sum with the density in weak inversion, in the same unit.
 template <Real P, Holds<P> T>
-[[nodiscard]] T with_weak_flicker(const UnifiedFlicker<P>& c, const ChannelModel<P>& model, const Channel<T>& channel,
-                                  const TrappedChannel<T>& n, const T& strong) {
+[[nodiscard]] T with_weak_flicker(const UnifiedFlicker<P>& c, const ChannelModel<P>& model,
+                                  const ChannelState<T>& channel, const TrappedChannel<T>& n, const T& strong) {
     const T weak = c.noia * abs(channel.ids) / (c.width * model.leff * square(n.screening));
     const Mask<T> noisy = primal(strong) + primal(weak) > 0.0;
     return select(noisy, strong * weak / select(noisy, strong + weak, 1.0), 0.0);
@@ -70,8 +70,8 @@ template <Real P, Holds<P> T>
 
 /// The drain current's density at 1 Hz [A^2/Hz], for vds >= 0. `screening` is N* of eq. (10.5) [1/m^2].
 template <Real P, Holds<P> T>
-[[nodiscard]] T unified_flicker(const UnifiedFlicker<P>& c, const ChannelModel<P>& model, const Channel<T>& channel,
-                                const T& vds, const T& screening) {
+[[nodiscard]] T unified_flicker(const UnifiedFlicker<P>& c, const ChannelModel<P>& model,
+                                const ChannelState<T>& channel, const T& vds, const T& screening) {
     const T at_source = model.cox / electron_charge * channel.vgsteff;
     const TrappedChannel<T> carriers{at_source, at_source * channel.per_vb * channel.vdseff, screening};
     const T strong = strong_flicker(c, model, channel, carriers, noise_bulk_factor(model, channel),

@@ -19,7 +19,7 @@ struct Avalanche {
 };
 
 template <Real P>
-[[nodiscard]] Avalanche<P> avalanche_of(const Card<P>& p, const Instance<P>& it, const Body<P>& body) {
+[[nodiscard]] Avalanche<P> avalanche_of(const Psp103Card<P>& p, const Instance<P>& it, const Body<P>& body) {
     const P strength = max(it.product_rule(p["a1o"], p["a1l"], p["a1w"]), 0.0);
     return {.strength = strength,
             .onset = it.at_temperature(p["a2o"], -p["sta2o"]),

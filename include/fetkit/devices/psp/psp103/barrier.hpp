@@ -43,7 +43,7 @@ struct Barrier {
 };
 
 template <Real P>
-[[nodiscard]] Barrier<P> barrier_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] Barrier<P> barrier_of(const Psp103Card<P>& p, const Instance<P>& it) {
     const P states = it.product_rule(p["cto"] + p["ctl"] * it.length_power(p["ctlexp"]), 0.0, p["ctw"], p["ctlw"]);
     return {.lowering = max(it.product_rule(p["cfl"] * it.length_power(p["cflexp"]), 0.0, p["cfw"]), 0.0),
             .lowering_by_body = clamp(p["cfbo"], 0.0, 1.0),

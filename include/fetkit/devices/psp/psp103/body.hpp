@@ -23,7 +23,7 @@ struct Body {
 
 /// The doping averaged over a channel with a pocket at each end [m^-3].
 template <Real P>
-[[nodiscard]] P effective_doping(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] P effective_doping(const Psp103Card<P>& p, const Instance<P>& it) {
     constexpr double softness = 7.5e10;  // [m^-1.5]
     const P pocket_share = it.edge_share(p["wsegp"]);
     const P base = max(p["nsubo"], 1e20) * max(1.0 + p["nsubw"] * it.edge_share(p["wseg"]), 1e-3);
@@ -43,7 +43,7 @@ template <Real P>
 }
 
 template <Real P>
-[[nodiscard]] Body<P> body_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] Body<P> body_of(const Psp103Card<P>& p, const Instance<P>& it) {
     const P& t = it.kelvin;
     const P doping = effective_doping(p, it);
     const P band_gap = 1.179 - t * (9.025e-5 + 3.05e-7 * t);

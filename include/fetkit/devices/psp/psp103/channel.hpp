@@ -34,7 +34,7 @@ struct ChannelEffects {
 };
 
 template <Real P>
-[[nodiscard]] ChannelEffects<P> channel_effects_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] ChannelEffects<P> channel_effects_of(const Psp103Card<P>& p, const Instance<P>& it) {
     const P size_factor = mobility_size_factor(p, it);
     const P poly_depletion = poly_depletion_of(p, it);
     return {body_of(p, it),       barrier_of(p, it), mobility_of(p, it, size_factor), velocity_of(p, it, size_factor),

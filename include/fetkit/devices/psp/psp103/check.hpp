@@ -14,7 +14,7 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::psp {
 
-[[nodiscard]] inline std::vector<Finding> check_switches(const Card<double>& p) {
+[[nodiscard]] inline std::vector<Finding> check_switches(const Psp103Card<double>& p) {
     std::vector<Finding> findings;
     for (std::size_t row = 0; row < card_rows.size(); ++row) {
         const bool is_switch = card_rows[row].kind == ParameterKind::option && card_rows[row].acts_at_dc;
@@ -32,7 +32,7 @@ namespace fetkit::inline FETKIT_ISA::detail::psp {
     return findings;
 }
 
-[[nodiscard]] inline std::vector<Finding> check_device(const Card<double>& p, const Geometry<double>& geometry,
+[[nodiscard]] inline std::vector<Finding> check_device(const Psp103Card<double>& p, const Geometry<double>& geometry,
                                                        double ambient) {
     std::vector<Finding> findings = check_switches(p);
     const Instance<double> it = instance_of(p, geometry, ambient);
@@ -59,7 +59,7 @@ namespace fetkit::inline FETKIT_ISA::detail::psp {
     return findings;
 }
 
-[[nodiscard]] inline std::vector<Finding> check_charges_and_noise(const Card<double>& p) {
+[[nodiscard]] inline std::vector<Finding> check_charges_and_noise(const Psp103Card<double>& p) {
     std::vector<Finding> findings;
     if (p.option("swdelvtac") != 0) {
         findings.push_back({"swdelvtac",

@@ -25,7 +25,7 @@ struct GateCapacitances {
 };
 
 template <Real P>
-[[nodiscard]] GateCapacitances<P> gate_capacitances_of(const Card<P>& p, const Instance<P>& it,
+[[nodiscard]] GateCapacitances<P> gate_capacitances_of(const Psp103Card<P>& p, const Instance<P>& it,
                                                        const Overlap<P>& overlap) {
     const P length = it.gate_length + p["dlq"];
     const P width = it.gate_width + p["dwq"];

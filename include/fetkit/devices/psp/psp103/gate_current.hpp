@@ -28,7 +28,7 @@ struct Tunnelling {
 };
 
 template <Real P>
-[[nodiscard]] Tunnelling<P> tunnelling_of(const Card<P>& p, const Instance<P>& it, const Body<P>& body,
+[[nodiscard]] Tunnelling<P> tunnelling_of(const Psp103Card<P>& p, const Instance<P>& it, const Body<P>& body,
                                           const Overlap<P>& overlap) {
     const P barrier = max(p["chibo"], 1.0);
     const P opacity = (4.0 / 3.0) * sqrt(2.0 * electron_charge * electron_mass * barrier) / reduced_planck;

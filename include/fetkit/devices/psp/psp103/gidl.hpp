@@ -17,7 +17,7 @@ struct Gidl {
 };
 
 template <Real P>
-[[nodiscard]] Gidl<P> gidl_of(const Card<P>& p, const Instance<P>& it, const Overlap<P>& overlap) {
+[[nodiscard]] Gidl<P> gidl_of(const Psp103Card<P>& p, const Instance<P>& it, const Overlap<P>& overlap) {
     const P relative_thickness = overlap.thickness / 2e-9;
     const P strength = max(p["agidlw"] * overlap.length / (micron * it.per_width), 0.0);
     return {.strength = it.count * strength / square(relative_thickness),

@@ -50,7 +50,7 @@ struct Instance {
 };
 
 template <Real P>
-[[nodiscard]] Instance<P> instance_of(const Card<P>& p, const Geometry<P>& geometry, const P& ambient) {
+[[nodiscard]] Instance<P> instance_of(const Psp103Card<P>& p, const Geometry<P>& geometry, const P& ambient) {
     Instance<P> it{};
     it.fingers = floor(max(geometry.nf, 1.0) + 0.5);
     it.count = it.fingers * p["mult"] * geometry.m;

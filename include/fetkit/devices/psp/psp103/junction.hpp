@@ -45,7 +45,7 @@ struct Junctions {
 
 /// Area, isolation edge and gate edge of one finger's junction, as swjuncap reads the instance.
 template <Real P>
-[[nodiscard]] std::array<P, 3> junction_size(const Card<P>& p, const Instance<P>& it, bool drain) {
+[[nodiscard]] std::array<P, 3> junction_size(const Psp103Card<P>& p, const Instance<P>& it, bool drain) {
     const int mode = p.option("swjuncap");
     if (mode == 1) {
         return {(drain ? p["abdrain"] : p["absource"]) / it.fingers,
@@ -57,7 +57,7 @@ template <Real P>
 }
 
 template <Real P>
-[[nodiscard]] JunctionSide<P> junction_side(const Card<P>& p, const Instance<P>& it,
+[[nodiscard]] JunctionSide<P> junction_side(const Psp103Card<P>& p, const Instance<P>& it,
                                             const std::array<JunctionPart<P>, 3>& parts, bool drain) {
     constexpr double unreached = 600.0;  // Beyond any built-in voltage, and as an exponent short of overflow.
     JunctionSide<P> side{junction_size(p, it, drain), {}, {}, unreached, unreached, unreached, 0.05};
@@ -77,7 +77,7 @@ template <Real P>
 }
 
 template <Real P>
-[[nodiscard]] Junctions<P> junctions_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] Junctions<P> junctions_of(const Psp103Card<P>& p, const Instance<P>& it) {
     Junctions<P> junctions{};
     if (p.option("swjuncap") == 0) return junctions;
     const JunctionTemperature<P> t = junction_temperature(p, it);

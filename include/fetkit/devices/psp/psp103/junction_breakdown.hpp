@@ -15,7 +15,7 @@ struct BandTunnelling {
 };
 
 template <Real P>
-[[nodiscard]] BandTunnelling<P> band_tunnelling_of(const Card<P>& p, const JunctionKeys& keys,
+[[nodiscard]] BandTunnelling<P> band_tunnelling_of(const Psp103Card<P>& p, const JunctionKeys& keys,
                                                    const JunctionMaterial<P>& material,
                                                    const JunctionTemperature<P>& t) {
     return {
@@ -54,7 +54,7 @@ struct Breakdown {
 };
 
 template <Real P>
-[[nodiscard]] Breakdown<P> breakdown_of(const Card<P>& p, const JunctionKeys& keys) {
+[[nodiscard]] Breakdown<P> breakdown_of(const Psp103Card<P>& p, const JunctionKeys& keys) {
     const P power = max(p[keys.breakdown_power], 0.1);
     const P knee = 1.0 - 1.0 / clamp(p["frev"], 10.0, 1e10);
     const P at_knee = pow(knee, power);

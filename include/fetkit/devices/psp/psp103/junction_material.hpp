@@ -19,7 +19,7 @@ struct JunctionTemperature {
 };
 
 template <Real P>
-[[nodiscard]] JunctionTemperature<P> junction_temperature(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] JunctionTemperature<P> junction_temperature(const Psp103Card<P>& p, const Instance<P>& it) {
     constexpr double coldest = -250.0;  // [C]
     const P reference = zero_celsius + max(p["trj"], coldest);
     const P kelvin = max(it.kelvin, zero_celsius + coldest);
@@ -55,7 +55,7 @@ struct JunctionMaterial {
 
 /// @param depth  turns an edge's capacitance per length into one per area [m]; 1 for the bottom
 template <Real P>
-[[nodiscard]] JunctionMaterial<P> junction_material(const Card<P>& p, const JunctionKeys& keys, const P& depth,
+[[nodiscard]] JunctionMaterial<P> junction_material(const Psp103Card<P>& p, const JunctionKeys& keys, const P& depth,
                                                     const JunctionTemperature<P>& t) {
     constexpr double least_built_in = 0.05;  // [V]
     const auto gap_at = [&](const P& kelvin) { return p[keys.gap] - 7.02e-4 * square(kelvin) / (1108.0 + kelvin); };

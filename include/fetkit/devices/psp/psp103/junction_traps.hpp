@@ -23,7 +23,7 @@ struct Traps {
 };
 
 template <Real P>
-[[nodiscard]] Traps<P> traps_of(const Card<P>& p, const JunctionKeys& keys, const JunctionMaterial<P>& material,
+[[nodiscard]] Traps<P> traps_of(const Psp103Card<P>& p, const JunctionKeys& keys, const JunctionMaterial<P>& material,
                                 const JunctionTemperature<P>& t) {
     const P energy = max(0.5 * material.band_gap, t.thermal_voltage);
     const P depth = energy / t.thermal_voltage;

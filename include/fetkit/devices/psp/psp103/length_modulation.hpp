@@ -18,7 +18,7 @@ struct Modulation {
 };
 
 template <Real P>
-[[nodiscard]] Modulation<P> modulation_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] Modulation<P> modulation_of(const Psp103Card<P>& p, const Instance<P>& it) {
     const auto enhancement = [&](const P& base, const P& exponent, const P& second_order, const P& by_width) {
         const P power = it.length_power(exponent);
         return max(

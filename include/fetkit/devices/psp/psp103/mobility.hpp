@@ -27,7 +27,7 @@ struct Mobility {
 
 /// The low-field mobility over that of a long, wide device: pockets lower it, and the edges of the width change it.
 template <Real P>
-[[nodiscard]] P mobility_size_factor(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] P mobility_size_factor(const Psp103Card<P>& p, const Instance<P>& it) {
     const auto pocket_share = [&](const P& reach) { return reach / it.length * (1.0 - exp(-it.length / reach)); };
     const P first_reach = max(p["lp1"], 1e-10) * max(1.0 + p["lp1w"] * it.per_width, 1e-3);
     const P pockets = 1.0 + it.product_rule(p["fbet1"], 0.0, p["fbet1w"]) * pocket_share(first_reach) +
@@ -36,7 +36,7 @@ template <Real P>
 }
 
 template <Real P>
-[[nodiscard]] Mobility<P> mobility_of(const Card<P>& p, const Instance<P>& it, const P& size_factor) {
+[[nodiscard]] Mobility<P> mobility_of(const Psp103Card<P>& p, const Instance<P>& it, const P& size_factor) {
     const P gain = max(p["factuo"], 0.0) * it.oxide *
                    it.at_temperature(p["uo"] * size_factor * it.width / it.length,
                                      it.sum_rule(p["stbeto"], p["stbetl"], p["stbetw"], p["stbetlw"]));

@@ -30,7 +30,7 @@ struct ChannelNoise {
 
 /// Scaled as in section 3.2.
 template <Real P>
-[[nodiscard]] ChannelNoise<P> channel_noise_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] ChannelNoise<P> channel_noise_of(const Psp103Card<P>& p, const Instance<P>& it) {
     const P noisy_share = max(1.0 - 2.0 * p["lintnoi"] / it.length, 1e-3);
     const P per_area = it.per_area * exp(-p["alpnoi"] * log(noisy_share));
     const P gain_by_width = p["uo"] * mobility_size_factor(p, it) * it.per_length;

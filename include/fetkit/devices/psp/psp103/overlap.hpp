@@ -23,7 +23,7 @@ struct Overlap {
 };
 
 template <Real P>
-[[nodiscard]] Overlap<P> overlap_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] Overlap<P> overlap_of(const Psp103Card<P>& p, const Instance<P>& it) {
     const P thickness = max(p["toxovo"], 1e-10);
     const P factor = body_factor(it, clamp(p["novo"], 1e23, 1e27), vacuum_permittivity * p["epsroxo"] / thickness);
     const P width = 3.1 * factor + 8.5;

@@ -275,6 +275,6 @@ inline constexpr std::array<ParameterInfo, 240> card_rows{{
 using CardSchema = StaticSchema<card_rows>;
 
 template <Real P>
-using Card = Parameters<P, CardSchema>;
+using Psp103Card = Parameters<P, CardSchema>;
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::psp

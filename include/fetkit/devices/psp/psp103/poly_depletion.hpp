@@ -11,7 +11,7 @@ namespace fetkit::inline FETKIT_ISA::detail::psp {
 
 /// 2 Cox^2 phit / (q Np eps_si); zero for a metal gate (npo = 0).
 template <Real P>
-[[nodiscard]] P poly_depletion_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] P poly_depletion_of(const Psp103Card<P>& p, const Instance<P>& it) {
     const P doping = p["npo"] * max(1.0 + p["npl"] * it.per_length, 1e-6);
     const P usable = max(max(doping, 8e7 / square(p["toxo"])), 5e24);
     return select(doping > 0.0,

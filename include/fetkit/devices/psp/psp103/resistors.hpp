@@ -13,7 +13,7 @@ namespace fetkit::inline FETKIT_ISA::detail::psp {
 
 /// Of one finger [ohm]: along the gate, over the contact's run-up, and through the silicide.
 template <Real P>
-[[nodiscard]] P gate_resistance(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] P gate_resistance(const Psp103Card<P>& p, const Instance<P>& it) {
     const double contacts = p.option("ngcon") < 2 ? 1.0 : 2.0;
     const P length = max(it.gate_length, least_size);
     const P width = max(it.gate_width, least_size);
@@ -23,7 +23,7 @@ template <Real P>
 }
 
 template <Real P>
-[[nodiscard]] Resistors<P> resistors_of(const Card<P>& p, const Instance<P>& it) {
+[[nodiscard]] Resistors<P> resistors_of(const Psp103Card<P>& p, const Instance<P>& it) {
     Resistors<P> resistors;
     const auto in_parallel = [&](const P& one_finger) {
         const P resistance = max(one_finger, 0.0) / it.count;

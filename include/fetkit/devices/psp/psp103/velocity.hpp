@@ -16,7 +16,7 @@ struct Velocity {
 };
 
 template <Real P>
-[[nodiscard]] Velocity<P> velocity_of(const Card<P>& p, const Instance<P>& it, const P& mobility_size_factor) {
+[[nodiscard]] Velocity<P> velocity_of(const Psp103Card<P>& p, const Instance<P>& it, const P& mobility_size_factor) {
     const P base = p["thesato"] + p["thesatl"] * mobility_size_factor * it.length_power(p["thesatlexp"]);
     return {.theta = it.at_temperature(it.product_rule(base, 0.0, p["thesatw"], p["thesatlw"]),
                                        it.sum_rule(p["stthesato"], p["stthesatl"], p["stthesatw"], p["stthesatlw"])),
