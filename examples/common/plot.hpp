@@ -24,6 +24,8 @@
 #include <fetkit/io/filter.hpp>
 #include <fetkit/io/output_file.hpp>
 
+#include "ticks.hpp"
+
 namespace plot {
 
 /// `guide` is a thin grey line, as in the grid of a Smith chart; `band` fills from `y` to `y_high`.
@@ -100,7 +102,7 @@ struct Extent {
 [[nodiscard]] inline std::string rows(const Series& series, const Panel& panel, Extent& x, Extent& y) {
     std::ostringstream text;
     text.imbue(std::locale::classic());
-    text.precision(10);
+    text.precision(14);
     bool drawn = false;
     for (std::size_t i = 0; i < series.x.size(); ++i) {
         const double high = series.style == Style::band ? series.y_high.at(i) : series.y.at(i);
@@ -108,6 +110,7 @@ struct Extent {
             text << series.x[i] << ' ' << series.y[i] << ' ' << high << '\n';
             x.add(series.x[i]);
             y.add(series.y[i]);
+            y.add(high);
             drawn = true;
         } else if (drawn && i > 0 && fits(series.x[i - 1], panel.x) && fits(series.y[i - 1], panel.y)) {
             text << '\n';
@@ -135,7 +138,19 @@ struct Extent {
 inline void write_axis(std::ostream& script, char name, const Axis& axis, const Extent& extent, bool from_zero) {
     const bool log = axis.scale == Scale::log;
     const bool decades = log && axis.max.value_or(extent.high) > 10.0 * axis.min.value_or(extent.low);
-    script << "set " << name << "label " << literal(axis.label) << '\n';
+    const double low = axis.min.value_or(from_zero ? 0.0 : extent.low);
+    const std::optional<Ticks> ticks =
+        log ? std::nullopt : short_ticks(axis.label, low, axis.max.value_or(extent.high), name == 'x');
+    script << "set " << name << "label " << literal(ticks ? ticks->label : axis.label) << "\nset " << name << "tics ";
+    if (ticks) {
+        for (std::size_t i = 0; i < ticks->marks.size(); ++i) {
+            script << (i == 0 ? "('" : ", '") << ticks->marks[i].text << "' " << ticks->marks[i].position;
+        }
+        script << ")\nset " << name << "range [" << axis.min.value_or(ticks->marks.front().position) << ':'
+               << axis.max.value_or(ticks->marks.back().position) << "]\n";
+        return;
+    }
+    script << "autofreq\n";
     if (log) script << "set logscale " << name << '\n';
     script << "set format " << name << (decades ? " '10^{%L}'\n" : " '%h'\n") << "set " << name << "range [";
     if (axis.min || (from_zero && !log)) script << axis.min.value_or(0.0);
@@ -171,6 +186,7 @@ inline void write_panel(std::ostream& script, const Panel& panel) {
                            : "unset border; unset tics; unset grid\n");
     write_axis(script, 'x', panel.x, x, false);
     write_axis(script, 'y', panel.y, y, bars && y.low >= 0.0);
+    if (!panel.frame) script << "unset tics\n";  // Setting an axis's ticks shows them.
     script << "plot " << clauses << '\n' << data;
 }
 
@@ -181,7 +197,7 @@ inline void write_panel(std::ostream& script, const Panel& panel) {
     const std::size_t lines = (count + columns - 1) / columns;
     std::ostringstream text;
     text.imbue(std::locale::classic());
-    text.precision(10);
+    text.precision(14);
     text << "set encoding utf8\nset terminal " << terminal << " size " << (columns == 1 ? 680 : 500 * columns) << ','
          << 410 * lines + (figure.title.empty() ? 0 : 30) << " enhanced background 'white'\n"
          << "set multiplot layout " << lines << ',' << columns;

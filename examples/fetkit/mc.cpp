@@ -4,6 +4,8 @@
 #include <fetkit/io/output_file.hpp>
 #include <fetkit/stats/monte_carlo.hpp>
 
+#include <algorithm>
+#include <cmath>
 #include <iostream>
 #include <optional>
 
@@ -34,7 +36,11 @@ Json to_json(const MonteCarloResult& result, const std::vector<double>& levels) 
               {"measures", Json::object()},         {"covariance", result.covariance}};
     for (const OutputStatistics& output : result.outputs) {
         Json quantiles = Json::object();
-        for (const double p : levels) quantiles[format_number(p, 10)] = output.quantile(p);
+        Json intervals = Json::object();
+        for (const double p : levels) {
+            quantiles[format_number(p, 10)] = output.reaches(p) ? Json(output.quantile(p)) : Json();
+            intervals[format_number(p, 10)] = output.quantile_interval(p);
+        }
         const fetkit::Histogram histogram = output.histogram(40);
         json["measures"][output.name] = {{"mean", output.mean},
                                          {"sd", output.sd},
@@ -44,15 +50,52 @@ Json to_json(const MonteCarloResult& result, const std::vector<double>& levels) 
                                          {"min", output.min},
                                          {"max", output.max},
                                          {"quantiles", quantiles},
+                                         {"quantile_intervals", intervals},
                                          {"contributions", by_name(result.variables, output.contributions)},
+                                         {"nonlinear_share", output.nonlinear_share},
+                                         {"nonlinear_share_error", output.nonlinear_share_error},
                                          {"histogram", {{"edges", histogram.edges}, {"counts", histogram.counts}}}};
     }
     return json;
 }
 
-void print(const MonteCarloResult& result, const std::vector<double>& levels) {
+std::string quantile_text(const OutputStatistics& output, double p, const std::string& unit) {
+    if (!output.reaches(p)) return "not given: too few samples";
+    const auto [low, high] = output.quantile_interval(p);
+    const bool open = !std::isfinite(high - low) && p > 0.0 && p < 1.0;
+    return with_unit(output.quantile(p), unit) + (open ? " (rough: too few samples lie beyond it)" : "");
+}
+
+void print_shares(const OutputStatistics& output, const std::vector<std::string>& variables) {
+    if (!(output.sd > 0.0)) return;
+    const auto withheld = std::count_if(output.contributions.begin(), output.contributions.end(),
+                                        [](double share) { return std::isnan(share); });
+    print_row("variance from",
+              largest_shares(variables, output.contributions) +
+                  (withheld > 0 ? "; too few samples to tell " + std::to_string(withheld) + " from chance" : ""));
+    print_row("not linear", std::isnan(output.nonlinear_share)
+                                ? "not given: too few samples"
+                                : format_number(std::round(100.0 * output.nonlinear_share)) +
+                                      " % of the variance (give or take " +
+                                      format_number(std::ceil(100.0 * output.nonlinear_share_error)) + ")");
+}
+
+/// For the quantiles that were asked for by name.
+void warn_of_withheld(const MonteCarloResult& result, const std::vector<double>& levels) {
+    for (const double p : levels) {
+        if (result.outputs.front().reaches(p)) continue;
+        warn({{{},
+               "the quantile " + format_number(p, 10) + " is not given: it lies beyond all " +
+                   std::to_string(result.samples - result.unconverged) + " samples",
+               "take " + format_number(10.0 / std::min(p, 1.0 - p), 2) +
+                   " samples or more, or use 'fetkit yield --sigma'"}});
+    }
+}
+
+void print(const MonteCarloResult& result, const std::vector<double>& levels, const Simulation& simulation) {
     std::cout << result.samples << " samples of " << result.variables.size() << " variables, " << result.unconverged
               << " unconverged" << (result.status == fetkit::MonteCarloStatus::complete ? "\n" : "; interrupted\n");
+    print_conditions(simulation);
     for (const OutputStatistics& output : result.outputs) {
         const std::string unit = fetkit::measure_unit(output.name);
         std::cout << output.name << '\n';
@@ -60,9 +103,8 @@ void print(const MonteCarloResult& result, const std::vector<double>& levels) {
                               with_unit(output.standard_error, unit, 2) + ")");
         print_row("standard deviation", with_unit(output.sd, unit));
         print_row("range", with_unit(output.min, unit) + " to " + with_unit(output.max, unit));
-        for (const double p : levels)
-            print_row(format_number(100.0 * p) + " % below", with_unit(output.quantile(p), unit));
-        print_row("variance from", largest_shares(result.variables, output.contributions));
+        for (const double p : levels) print_row(format_number(100.0 * p) + " % below", quantile_text(output, p, unit));
+        print_shares(output, result.variables);
     }
 }
 
@@ -135,7 +177,9 @@ int run(const Arguments& arguments) {
         write_samples_to(csv.emplace(arguments.text("--csv"), inputs).stream(), evaluator, options);
 
     const MonteCarloResult result = watched_monte_carlo(evaluator, options);
-    arguments.has("--json") ? print_json(to_json(result, levels)) : print(result, levels);
+    arguments.has("--json") ? print_json(with_conditions(to_json(result, levels), simulation))
+                            : print(result, levels, simulation);
+    if (arguments.has("--quantiles")) warn_of_withheld(result, levels);
     if (csv) csv->commit();
     if (arguments.has("--plot") && result.unconverged < result.samples)
         plot::save(figure(result), arguments.text("--plot"), inputs);

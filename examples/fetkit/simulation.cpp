@@ -5,11 +5,15 @@
 #include <fetkit/analysis/command_evaluator.hpp>
 #include <fetkit/analysis/ngspice_evaluator.hpp>
 #include <fetkit/analysis/replay.hpp>
+#include <fetkit/io/command.hpp>
 #include <fetkit/io/output_file.hpp>
 #include <fetkit/spice/read.hpp>
+#include <fetkit/spice/variable_count.hpp>
 
+#include <array>
 #include <initializer_list>
 
+#include "cell_report.hpp"
 #include "deck.hpp"
 
 namespace program {
@@ -48,15 +52,27 @@ Simulation of_command(const Arguments& arguments) {
     Simulation simulation{fetkit::command_evaluator(words, arguments.count("--dim"), external_options(arguments)),
                           {words.begin(), words.end()}};
     simulation.inputs.emplace_back(arguments.text("--journal"));
+    if (arguments.count("--shared") > arguments.count("--dim")) {
+        throw fetkit::InputError("--shared is more than --dim",
+                                 "give how many of each line's first numbers all cells share");
+    }
+    simulation.evaluator.shared = simulation.evaluator.variables;
+    simulation.evaluator.shared.resize(arguments.count("--shared"));
     return simulation;
 }
 
 template <class AnyCircuit>
 Simulation of_deck(const AnyCircuit& circuit, const Arguments& arguments, const std::string& quantity) {
     const std::vector<std::string> texts = arguments.texts(quantity);
-    return {.evaluator = quantity == "--spec" ? spec_evaluator(circuit, texts) : measure_evaluator(circuit, texts),
-            .inputs = input_files(arguments, circuit.netlist()),
-            .netlist = circuit.netlist()};
+    const bool specs = quantity == "--spec";
+    Simulation simulation{.evaluator = specs ? spec_evaluator(circuit, texts) : measure_evaluator(circuit, texts),
+                          .inputs = input_files(arguments, circuit.netlist()),
+                          .netlist = circuit.netlist(),
+                          .specs = specs ? fetkit::parse_specs(texts) : std::vector<fetkit::Spec>(),
+                          .measures = specs ? std::vector<std::string>() : texts,
+                          .cell = circuit_options(arguments).cell};
+    for (const fetkit::Spec& spec : simulation.specs) simulation.measures.push_back(spec.margin);
+    return simulation;
 }
 
 Simulation of_ngspice(const Arguments& arguments, const std::string& quantity) {
@@ -73,12 +89,13 @@ Simulation of_fetkit(const Arguments& arguments, const std::string& quantity) {
     const fetkit::Circuit circuit = load_circuit(arguments);
     Simulation simulation = of_deck(circuit, arguments, quantity);
     simulation.circuit = circuit;
+    warn(cell_warnings(circuit, simulation.measures));
     return simulation;
 }
 
 Simulation chosen(const Arguments& arguments, const std::string& quantity) {
     if (arguments.has("--command")) return of_command(arguments);
-    refuse(arguments, {"--dim"}, "goes with --command");
+    refuse(arguments, {"--dim", "--shared"}, "goes with --command");
     if (!arguments.has("DECK") || !arguments.has(quantity)) {
         throw fetkit::InputError((arguments.has("DECK") ? quantity : "DECK") + " is missing",
                                  "give a deck and then " + quantity + ", or --command and --dim");
@@ -87,9 +104,11 @@ Simulation chosen(const Arguments& arguments, const std::string& quantity) {
     return built_in ? of_fetkit(arguments, quantity) : of_ngspice(arguments, quantity);
 }
 
-std::string replay(const Simulation& simulation, const fetkit::Spec& spec, std::span<const double> point,
-                   const Arguments& arguments) {
-    return replay_deck(simulation.netlist.value(), spec.margin, point, circuit_options(arguments).cell);
+std::string replay(const Simulation& simulation, const fetkit::Spec& spec, std::span<const double> point) {
+    fetkit::Netlist netlist = simulation.netlist.value();
+    netlist.title +=
+        "\nThe spec " + spec.comparison + " fails where its margin is " + (spec.strict ? "0 or less" : "below 0");
+    return replay_deck(netlist, spec.margin, point, simulation.cell);
 }
 
 }  // namespace simulator
@@ -114,12 +133,34 @@ Simulation load_simulation(const Arguments& arguments, const std::string& quanti
     return simulation;
 }
 
+void print_conditions(const Simulation& simulation) {
+    if (!simulation.netlist) return;
+    print_row("variation", to_string(count_variables(*simulation.netlist)));
+    print_cell_levels(*simulation.netlist, simulation.cell, simulation.measures);
+}
+
+Json with_conditions(Json result, const Simulation& simulation) {
+    if (!simulation.netlist) return result;
+    constexpr std::array causes{"switched_off", "held_at_nominal", "no_effect"};
+    const fetkit::VariableCount count = count_variables(*simulation.netlist);
+    result["variation"] = {{"global", count.global}, {"local", count.local}, {"inactive", Json::array()}};
+    for (const fetkit::InactiveVariables& group : count.inactive) {
+        result["variation"]["inactive"].push_back({{"cause", causes.at(static_cast<std::size_t>(group.cause))},
+                                                   {"switch", group.switch_name},
+                                                   {"place", group.place},
+                                                   {"global", group.global},
+                                                   {"local", group.local}});
+    }
+    add_cell_levels(result, *simulation.netlist, simulation.cell, simulation.measures);
+    return result;
+}
+
 void check_export(const Simulation& simulation, const Arguments& arguments) {
     if (!arguments.has("--export")) return;
     simulator::refuse(arguments, {"--overrides"}, "cannot be exported: ngspice does not have fetkit's cryogenic model");
     const fetkit::OutputFile trial(arguments.text("--export"), simulation.inputs);
-    for (const fetkit::Spec& spec : fetkit::parse_specs(arguments.texts("--spec"))) {
-        static_cast<void>(simulator::replay(simulation, spec, {}, arguments));
+    for (const fetkit::Spec& spec : simulation.specs) {
+        static_cast<void>(simulator::replay(simulation, spec, {}));
     }
 }
 
@@ -128,8 +169,8 @@ void export_worst_case(const Simulation& simulation, const fetkit::YieldResult& 
     const std::string file = arguments.text("--export");
     if (result.regions.empty()) return warn({{{}, "'" + file + "' was not written, because no failure was found"}});
     const fetkit::FailureRegion& worst = result.regions.front();
-    const fetkit::Spec spec = fetkit::parse_specs(arguments.texts("--spec")).at(worst.output);
-    fetkit::write_output_file(file, simulator::replay(simulation, spec, worst.point, arguments), simulation.inputs);
+    const fetkit::Spec& spec = simulation.specs.at(worst.output);
+    fetkit::write_output_file(file, simulator::replay(simulation, spec, worst.point), simulation.inputs);
 }
 
 }  // namespace program

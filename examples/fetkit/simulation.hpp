@@ -1,6 +1,7 @@
 #pragma once
 /// What `mc` and `yield` sample: a deck solved by fetkit or by ngspice, or a program.
 
+#include <fetkit/analysis/specs.hpp>
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/stats/evaluator.hpp>
 #include <fetkit/stats/yield_result.hpp>
@@ -11,6 +12,7 @@
 #include <vector>
 
 #include "command.hpp"
+#include "report.hpp"
 
 namespace program {
 
@@ -22,10 +24,19 @@ struct Simulation {
     std::vector<std::filesystem::path> inputs{};  ///< No output may replace these.
     std::optional<fetkit::Circuit> circuit{};     ///< If fetkit solves it.
     std::optional<fetkit::Netlist> netlist{};     ///< If there is a deck.
+    std::vector<fetkit::Spec> specs{};            ///< One for each output, if those are a deck's specs.
+    std::vector<std::string> measures{};          ///< A deck's measures, or the margins of its specs.
+    fetkit::CellNodes cell{};
 };
 
 /// @param quantity  "--measure" or "--spec": the flag that says what a deck's outputs are
 [[nodiscard]] Simulation load_simulation(const Arguments& arguments, const std::string& quantity);
+
+/// The rows of a summary that say what was sampled: which variables act, and at what levels an SRAM cell is measured.
+void print_conditions(const Simulation& simulation);
+
+/// `result` with the same as keys.
+[[nodiscard]] Json with_conditions(Json result, const Simulation& simulation);
 
 /// For --export: reports what would keep it from working, before the run.
 void check_export(const Simulation& simulation, const Arguments& arguments);

@@ -1,9 +1,11 @@
 /// fetkit yield: how often a spec fails, far into the tail.
 
 #include <fetkit/analysis/circuit_evaluator.hpp>
+#include <fetkit/stats/array_yield.hpp>
+#include <fetkit/stats/margins_at_sigma.hpp>
 #include <fetkit/stats/yield.hpp>
 
-#include <iostream>
+#include <algorithm>
 #include <optional>
 
 #include "butterfly_plot.hpp"
@@ -13,6 +15,8 @@
 #include "ranks.hpp"
 #include "report.hpp"
 #include "simulation.hpp"
+#include "yield_answer.hpp"
+#include "yield_json.hpp"
 #include "yield_report.hpp"
 
 namespace program::yield {
@@ -31,8 +35,62 @@ fetkit::YieldOptions options_of(const Arguments& arguments) {
             .ranks = ranks()};
 }
 
-/// The failure rate; or with --sigma the margin at that level, and the rate near it.
-fetkit::MarginResult estimate(const Evaluator& evaluator, fetkit::YieldOptions options, const Arguments& arguments) {
+std::optional<fetkit::CellArray> array_of(const Arguments& arguments) {
+    const fetkit::CellArray array{static_cast<double>(arguments.count("--cells")),
+                                  static_cast<double>(arguments.count("--spares"))};
+    for (const std::string flag : {"--spares", "--shared"}) {
+        if (array.cells == 0.0 && arguments.has(flag))
+            throw fetkit::InputError(flag + " needs --cells", "give the number of cells in the array, spares included");
+    }
+    if (array.cells == 0.0) return std::nullopt;
+    array.check();
+    return array;
+}
+
+/// Whether the specs' margins can be compared, so that the lowest of them means something.
+bool in_one_unit(const std::vector<fetkit::Spec>& specs) {
+    return std::all_of(specs.begin(), specs.end(), [&](const fetkit::Spec& spec) {
+        const std::string unit = margin_unit(spec);
+        return spec.measure == specs.front().measure || (!unit.empty() && unit == margin_unit(specs.front()));
+    });
+}
+
+/// The margin of each spec, and that of all together if they have one unit. `rate` is the last estimate for those, or
+/// else for the first spec, with the calls and the worst status of all.
+void find_margins(Answer& answer, const Simulation& simulation, fetkit::YieldOptions options) {
+    const std::size_t specs = simulation.evaluator.outputs.size();
+    const std::size_t budget = options.budget;
+    if (in_one_unit(simulation.specs)) {
+        if (specs > 1) options.budget = (budget + specs) / (specs + 1);
+        answer.lowest = margin_at_sigma(simulation.evaluator, answer.sigma, options);
+        answer.rate = answer.lowest->yield;
+        if (specs == 1) answer.margins = {*answer.lowest};
+        if (specs == 1 || answer.rate.status == YieldStatus::cancelled || (budget > 0 && answer.rate.calls >= budget))
+            return;
+        if (budget > 0) options.budget = budget - answer.rate.calls;
+    }
+    answer.margins = margins_at_sigma(simulation.evaluator, answer.sigma, options);
+    for (std::size_t j = 0; j < specs; ++j) {
+        const YieldResult& own = answer.margins[j].yield;
+        if (j == 0 && !answer.lowest) {
+            answer.rate = own;
+            answer.rate.warnings.clear();
+            answer.rate.pf_by_output.clear();
+        } else {
+            answer.rate.calls += own.calls;
+            answer.rate.unconverged += own.unconverged;
+        }
+        if (own.status != YieldStatus::converged) answer.rate.status = own.status;
+        answer.rate.nominal_fails = answer.rate.nominal_fails || own.nominal_fails;
+        for (fetkit::Diagnostic warning : own.warnings) {
+            warning.cause = spec_name(simulation, j) + ": " + warning.cause;
+            answer.rate.warnings.push_back(warning);
+        }
+    }
+}
+
+/// The failure rate; or with --sigma the margins at that level, and the rate near them. Then the array's yield.
+Answer estimate(const Simulation& simulation, fetkit::YieldOptions options, const Arguments& arguments) {
     Progress progress;
     options.progress = [&](const YieldResult& so_far) {
         return progress.report([&] {
@@ -41,33 +99,30 @@ fetkit::MarginResult estimate(const Evaluator& evaluator, fetkit::YieldOptions o
             return calls + "failure rate " + format_number(so_far.pf, 3) + ", c.o.v. " + format_number(so_far.cov, 2);
         });
     };
-    if (arguments.has("--sigma")) return margin_at_sigma(evaluator, arguments.number("--sigma"), options);
-    return {.yield = estimate_yield(evaluator, options)};
-}
-
-void report(const fetkit::MarginResult& result, const Evaluator& evaluator, const Arguments& arguments) {
-    const auto cells = static_cast<double>(arguments.count("--cells"));
-    warn(result.yield.warnings);
-    if (arguments.has("--json")) {
-        Json json = to_json(result.yield, evaluator, cells);
-        if (arguments.has("--sigma")) {
-            json["margin"] = {{"sigma", arguments.number("--sigma")},
-                              {"value", result.margin},
-                              {"ci_low", result.ci_low},
-                              {"ci_high", result.ci_high}};
-        }
-        return print_json(json);
-    }
-    for (std::size_t i = 0; i < evaluator.outputs.size(); ++i)
-        std::cout << (i == 0 ? "" : " and ") << evaluator.outputs[i];
-    std::cout << ", over " << evaluator.variables.size() << " variables\n";
+    const Evaluator& evaluator = simulation.evaluator;
+    const std::optional<fetkit::CellArray> array = array_of(arguments);
+    Answer answer;
     if (arguments.has("--sigma")) {
-        print_row("margin at " + format_number(arguments.number("--sigma")) + " sigma",
-                  format_number(result.margin, 5) + " (95 % interval " + format_number(result.ci_low, 5) + " to " +
-                      format_number(result.ci_high, 5) + ")");
-        std::cout << "The last estimate, with the spec moved by about that margin:\n";
+        if (array && !in_one_unit(simulation.specs)) {
+            throw fetkit::InputError(
+                "--cells with --sigma moves all specs by one margin, but these have different units",
+                "leave one of the two out");
+        }
+        answer.sigma = arguments.number("--sigma");
+        find_margins(answer, simulation, options);
+    } else {
+        answer.rate = estimate_yield(evaluator, options);
     }
-    print(result.yield, evaluator, cells);
+    if (!array) return answer;
+    answer.cells = *array;
+    answer.array = answer.lowest
+                       ? estimate_array_yield(
+                             evaluator, fetkit::MarginResult{.margin = answer.lowest->margin, .yield = answer.rate},
+                             *array, options)
+                       : estimate_array_yield(evaluator, answer.rate, *array, options);
+    answer.rate.warnings.insert(answer.rate.warnings.end(), answer.array->warnings.begin(),
+                                answer.array->warnings.end());
+    return answer;
 }
 
 /// The convergence, and for a failing SRAM margin the curves of the most probable failure.
@@ -88,19 +143,23 @@ plot::Figure figure(const YieldResult& result, const Evaluator& evaluator,
 
 int run(const Arguments& arguments) {
     const fetkit::YieldOptions options = options_of(arguments);
-    static_cast<void>(arguments.count("--cells"));  // A bad value fails before the run.
+    static_cast<void>(array_of(arguments));  // A bad value fails before the run.
     const Simulation simulation = load_simulation(arguments, "--spec");
-    const auto& [evaluator, inputs, circuit, netlist] = simulation;
     check_export(simulation, arguments);
-    if (arguments.has("--plot")) plot::check(arguments.text("--plot"), inputs);
+    if (arguments.has("--plot")) plot::check(arguments.text("--plot"), simulation.inputs);
 
-    const fetkit::MarginResult result = estimate(evaluator, options, arguments);
-    report(result, evaluator, arguments);
-    export_worst_case(simulation, result.yield, arguments);
-    if (arguments.has("--plot") && !result.yield.history.empty()) {
-        plot::save(figure(result.yield, evaluator, circuit), arguments.text("--plot"), inputs);
+    const Answer answer = estimate(simulation, options, arguments);
+    warn(answer.rate.warnings);
+    arguments.has("--json") ? print_json(to_json(answer, simulation)) : print(answer, simulation);
+    export_worst_case(simulation, answer.rate, arguments);
+    if (arguments.has("--plot") && !answer.rate.history.empty()) {
+        plot::save(figure(answer.rate, simulation.evaluator, simulation.circuit), arguments.text("--plot"),
+                   simulation.inputs);
     }
-    return result.yield.status == fetkit::YieldStatus::converged ? done : not_converged;
+    const auto settled = [](YieldStatus status) {
+        return status == YieldStatus::converged || status == YieldStatus::bounded;
+    };
+    return settled(answer.rate.status) && (!answer.array || settled(answer.array->status)) ? done : not_converged;
 }
 
 const Registration registration{
@@ -109,8 +168,10 @@ const Registration registration{
                        {"--method", "NAME", "auto (default), mixture, surrogate, subset, mc, yao, mis, mnis or gibbs"},
                        {"--cov", "C", "Stop at this standard error over the estimate (default 0.1)"},
                        {"--budget", "N", "Most calls, the search included"},
-                       {"--sigma", "S", "Find the spec's margin at this sigma level instead"},
-                       {"--cells", "N", "Also give the yield of an array of N cells"},
+                       {"--sigma", "S", "Find each spec's margin at this sigma level instead"},
+                       {"--cells", "N", "Also give the yield of an array of N cells, which share the global variation"},
+                       {"--spares", "N", "The array works with up to N bad cells"},
+                       {"--shared", "N", "With --command and --cells: all cells share the first N numbers of a line"},
                        flags::output("--export", "Write the most probable failure as a flat deck for ngspice -b"),
                        flags::json(),
                        flags::plot(),
