@@ -1,4 +1,4 @@
-// Fits to I-V and C-V curves, and the slow references of the PSP core.
+// Least squares, fits to I-V and C-V curves, and the slow references of the PSP core.
 
 #ifdef FETKIT_COMPILED
 #define FETKIT_KERNEL
@@ -11,4 +11,5 @@
 #include <fetkit/extract/impl/retrograde.hpp>
 #include <fetkit/extract/impl/threshold.hpp>
 #include <fetkit/extract/impl/triode_fit.hpp>
+#include <fetkit/numeric/impl/least_squares.hpp>
 #endif

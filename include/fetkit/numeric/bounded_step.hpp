@@ -3,6 +3,7 @@
 // The linear algebra inside least_squares(): one damped Gauss-Newton step that stays in a box.
 
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/numeric/qr.hpp>
 
 #include <Eigen/Core>
 #include <algorithm>
@@ -12,56 +13,6 @@
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
-
-/// A = Q R by modified Gram-Schmidt. With the right-hand side swept in the same way it solves least-squares problems
-/// as accurately as Householder's method, and it compiles several times faster than Eigen's blocked version of that.
-class ThinQr {
-public:
-    explicit ThinQr(Eigen::MatrixXd matrix) : q_(std::move(matrix)), r_(Eigen::MatrixXd::Zero(q_.cols(), q_.cols())) {
-        for (Eigen::Index j = 0; j < q_.cols(); ++j) {
-            r_(j, j) = q_.col(j).norm();
-            if (r_(j, j) == 0.0) continue;
-            q_.col(j) /= r_(j, j);
-            for (Eigen::Index k = j + 1; k < q_.cols(); ++k) {
-                r_(j, k) = q_.col(j).dot(q_.col(k));
-                q_.col(k) -= r_(j, k) * q_.col(j);
-            }
-        }
-    }
-
-    [[nodiscard]] const Eigen::MatrixXd& r() const { return r_; }
-
-    /// Q' b.
-    [[nodiscard]] Eigen::VectorXd project(Eigen::VectorXd b) const {
-        Eigen::VectorXd projection(q_.cols());
-        for (Eigen::Index j = 0; j < q_.cols(); ++j) {
-            projection[j] = q_.col(j).dot(b);
-            b -= projection[j] * q_.col(j);
-        }
-        return projection;
-    }
-
-    /// The x that minimises |A x - b|; zero for a column of zeros.
-    [[nodiscard]] Eigen::VectorXd solve(const Eigen::VectorXd& b) const {
-        Eigen::VectorXd x = project(b);
-        for (Eigen::Index j = x.size() - 1; j >= 0; --j) {
-            x[j] = r_(j, j) > 0.0 ? x[j] / r_(j, j) : 0.0;
-            for (Eigen::Index i = 0; i < j; ++i) x[i] -= r_(i, j) * x[j];
-        }
-        return x;
-    }
-
-private:
-    Eigen::MatrixXd q_;
-    Eigen::MatrixXd r_;
-};
-
-/// b + A x.
-[[nodiscard]] inline Eigen::VectorXd plus_product(Eigen::VectorXd b, const Eigen::MatrixXd& a,
-                                                  const Eigen::VectorXd& x) {
-    for (Eigen::Index j = 0; j < a.cols(); ++j) b += x[j] * a.col(j);
-    return b;
-}
 
 /// Minimises |R d + c|^2 + damping |d|^2 over lower <= d <= upper, a box that holds d = 0, by an active-set method.
 class BoundedStep {
@@ -76,7 +27,7 @@ public:
           held_(static_cast<std::size_t>(c.size())) {
         const Eigen::Index n = c.size();
         for (Eigen::Index j = 0; j < n; ++j) {
-            for (Eigen::Index i = 0; i <= j; ++i) system_(i, j) = r(i, j);
+            for (Eigen::Index i = 0; i < n; ++i) system_(i, j) = r(i, j);
             system_(n + j, j) = std::sqrt(damping);
             offset_[j] = c[j];
         }
@@ -94,10 +45,12 @@ private:
     void hold(Eigen::Index j, bool value) { held_[static_cast<std::size_t>(j)] = value; }
     [[nodiscard]] bool on_bound(Eigen::Index j) const { return step_[j] <= lower_[j] || step_[j] >= upper_[j]; }
 
+    [[nodiscard]] Eigen::VectorXd residual() const { return offset_ + Eigen::VectorXd(system_ * step_); }
+
     /// How fast the cost falls when variable j leaves the bound that it is on.
-    [[nodiscard]] double inward_pull(Eigen::Index j, const Eigen::VectorXd& residual) const {
+    [[nodiscard]] double inward_pull(Eigen::Index j, const Eigen::VectorXd& left) const {
         if (lower_[j] == upper_[j]) return 0.0;
-        const double slope = system_.col(j).dot(residual);
+        const double slope = system_.col(j).dot(left);
         return step_[j] <= lower_[j] ? -slope : slope;
     }
 
@@ -107,7 +60,7 @@ private:
         for (Eigen::Index j = 0; j < step_.size(); ++j) {
             if (held(j)) free_columns.col(j).setZero();
         }
-        const Eigen::VectorXd retreat = ThinQr(std::move(free_columns)).solve(plus_product(offset_, system_, step_));
+        const Eigen::VectorXd retreat = least_squares_solution(PivotedQr(free_columns), residual());
         double fraction = 1.0;
         Eigen::Index blocker = -1;
         for (Eigen::Index j = 0; j < step_.size(); ++j) {
@@ -129,11 +82,11 @@ private:
 
     /// Frees the held variable that pulls hardest into the box; false if none does.
     bool release_one() {
-        const Eigen::VectorXd residual = plus_product(offset_, system_, step_);
+        const Eigen::VectorXd left = residual();
         double strongest = 0.0;
         Eigen::Index chosen = -1;
         for (Eigen::Index j = 0; j < step_.size(); ++j) {
-            const double pull = held(j) ? inward_pull(j, residual) : 0.0;
+            const double pull = held(j) ? inward_pull(j, left) : 0.0;
             if (pull > strongest) {
                 strongest = pull;
                 chosen = j;

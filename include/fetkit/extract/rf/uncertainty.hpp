@@ -55,9 +55,9 @@ namespace fetkit::inline FETKIT_ISA::detail::rf_fit {
 /// Zero for a value that is fixed or that the data do not determine at all.
 [[nodiscard]] inline Eigen::VectorXd influence(const LeastSquaresFit& fit, const Eigen::MatrixXd& jacobian,
                                                Eigen::Index j) {
-    Eigen::VectorXd none = Eigen::VectorXd::Zero(jacobian.rows());
-    if (!Range::positive().contains(fit.standard_errors[j])) return none;
-    return plus_product(std::move(none), jacobian, fit.covariance.col(j));
+    if (!Range::positive().contains(fit.standard_errors[j])) return Eigen::VectorXd::Zero(jacobian.rows());
+    const Eigen::VectorXd covariances = fit.covariance.col(j);
+    return jacobian * covariances;
 }
 
 /// The covariance of a `unit_variance` fit from the residuals themselves (the sandwich estimate), so that they need
