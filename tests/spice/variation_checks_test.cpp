@@ -39,6 +39,7 @@ TEST_CASE("draws: lines that share a random .param get a warning, unless the dec
     }
     for (const char* const sound :
          {".param die={a}\nv1 n 0 {die}\nv2 p 0 {die}", "v1 n 0 {a}\n.nodeset v(n)={a}", "v1 n 0 {0*a}\nv2 p 0 {0*a}",
+          ".subckt s\n.param p=agauss(0,1,1) q={2*p}\nv1 n 0 {p+q}\n.ends\nx1 s",
           ".param b=limit(a,0,1)\nv1 n 0 {b}\nv2 p 0 {b}",
           ".model n nmos vth0={a}\n.model p pmos vth0={-a}\nm1 d d 0 0 n w=1u l=1u\nm2 d d 0 0 p w=1u l=1u"}) {
         CAPTURE(sound);
@@ -52,7 +53,7 @@ TEST_CASE("draws: at each use, the same nodes share a draw as in ngspice") {
         ".subckt s p=0\n.param q={a}\n.param own=agauss(0,1,1)\nv1 n1 0 {p}\nv2 n2 0 {p}\nv3 n3 0 {a}\nv4 n4 0 {q}\n"
         "v5 n5 0 {q}\nv6 n6 0 {own}\nv7 n7 0 {own}\n.ends\n"
         "v1 n1 0 {a}\nv2 n2 0 {a}\nv3 n3 0 {a-a}\nv4 n4 0 {b}\nv5 n5 0 {b}\nv6 n6 0 {f(0)}\nv7 n7 0 {f(0)}\n"
-        "v8 n8 0 0\nx1 s p={a}\nx2 s p={a}\n";
+        "v8 n8 0 0\nx1 s p={a}\nx2 s p={a}\nx3 s p={agauss(0,1,1)}\n";
     const Netlist netlist = deck(body, {.draws = DrawRule::each_use});
     CHECK(netlist.variables[0].name == "v1.dc");
     CHECK(netlist.variables[0].kind == VariableKind::local);

@@ -25,7 +25,7 @@ struct Binding {
     bool busy = false;  ///< Being evaluated.
     bool used = false;
     bool read = false;                 ///< Its value has been asked for.
-    std::optional<bool> is_drawn{};    ///< Whether it is a `.param` with a random function in it, once that is known.
+    std::optional<bool> is_drawn{};    ///< Whether its text calls a random function, once that is known.
     std::string first_user{};          ///< Of such a one.
     std::optional<ZeroSwitch> zero{};  ///< If it is zero: the parameter that this comes from, which may be itself.
 };

@@ -101,10 +101,7 @@ public:
 
     /// The parameter `name` of `owner`, which defines it.
     [[nodiscard]] Value parameter_of(Scope& owner, Token name) {
-        Binding& binding = owner.bindings[name.text];
-        if (!binding.value) binding.value = evaluate_parameter(owner, name, binding, nullptr);
-        if (!std::exchange(binding.read, true) && owner.parent == nullptr) offer_as_live(name.text, *binding.value);
-        return *binding.value;
+        return value_of_binding(owner, name, owner.bindings[name.text]);
     }
 
     Value name(Token name) override {
@@ -118,13 +115,13 @@ public:
         if (owner == nullptr) return predefined(name, itself);
         Binding& binding = owner->bindings[name.text];
         binding.used = true;
-        const bool drawn = is_drawn_for_deck(*owner, name, binding);
-        if (drawn && reading_.options.draws == DrawRule::each_use) {
+        const DrawRule draws = reading_.options.draws;
+        if (draws == DrawRule::each_use && is_drawn_for_deck(*owner, name, binding)) {
             return evaluate_parameter(*owner, name, binding, &user());
         }
-        const Value value = parameter_of(*owner, name);
-        if (drawn && value.varies()) note_use(*owner, name, binding);
-        if (binding.zero) zeros_.emplace_back(name.place.offset, *binding.zero);
+        const Value value = value_of_binding(*owner, name, binding);
+        if (draws == DrawRule::unstated && value.varies()) note_use(*owner, name, binding);
+        if (binding.zero) zeros_.emplace_back(name.place.offset, &*binding.zero);
         if (context_.on_instance_line && owner == context_.scope && !binding.given) warn_if_hidden(name);
         return value;
     }
@@ -170,10 +167,16 @@ public:
         const auto after =
             std::find_if(zeros_.begin(), zeros_.end(), [&](const auto& zero) { return zero.first > place.offset; });
         if (after == (zero_stands_before ? zeros_.begin() : zeros_.end())) return;
-        reading_.switched_off.emplace_back(slot_of(lost), (zero_stands_before ? after - 1 : after)->second);
+        reading_.switched_off.emplace_back(slot_of(lost), *(zero_stands_before ? after - 1 : after)->second);
     }
 
 private:
+    Value value_of_binding(Scope& owner, Token name, Binding& binding) {
+        if (!binding.value) binding.value = evaluate_parameter(owner, name, binding, nullptr);
+        if (!std::exchange(binding.read, true) && owner.parent == nullptr) offer_as_live(name.text, *binding.value);
+        return *binding.value;
+    }
+
     /// A random parameter is not made live, since a setting of it takes variables away.
     void offer_as_live(std::string_view name, Value& value) {
         if (value.varies() || !reading_.keeps_live(name)) return;
@@ -190,7 +193,7 @@ private:
                                           "give the outer parameter another name"
                                         : "break the cycle at this use");
         }
-        const Token text = binding.given ? *binding.given : owner.definitions->parameters.at(name.text).text;
+        const Token text = text_of(owner, name.text, binding);
         Context context{&owner, owner.prefix, name.text, kind_of(owner), true, binding.given.has_value()};
         context.asker = binding.given ? Asker::element_line : context_.asker;
         context.drawn_for = drawn_for;
@@ -205,29 +208,37 @@ private:
         }
         binding.busy = false;
         if (value.varies() || value.nominal != 0.0) return value;
-        const Place place = binding.given ? text.place : owner.definitions->parameters.at(name.text).name.place;
-        binding.zero = reader.zeros_.empty() ? ZeroSwitch{std::string(name.text), place, binding.given.has_value()}
-                                             : reader.zeros_.back().second;
+        binding.zero = reader.zeros_.empty() ? ZeroSwitch{std::string(name.text), text.place, binding.given.has_value()}
+                                             : *reader.zeros_.back().second;
         return value;
     }
 
+    /// The text of a parameter, from its X line or else its definition.
+    static Token text_of(const Scope& owner, std::string_view name, const Binding& binding) {
+        return binding.given ? *binding.given : owner.definitions->parameters.at(name).text;
+    }
+
     /// ngspice pastes the text of a `.param` that calls a random function in at each use, like a function's, while it
-    /// evaluates any other parameter once. This is true for such a use, unless a library makes it of its own parameter.
+    /// evaluates any other parameter, and a value on an X line, once. This is true for such a use, unless a library
+    /// makes it of its own parameter.
     bool is_drawn_for_deck(const Scope& owner, Token name, Binding& binding) const {
         if (binding.given || binding.is_drawn == false) return false;
-        const Formula& formula = owner.definitions->parameters.at(name.text);
-        if (!binding.is_drawn) binding.is_drawn = calls_random_function(formula.text.text);
+        const Token text = text_of(owner, name.text, binding);
+        if (!binding.is_drawn) binding.is_drawn = calls_random_function(text.text);
         const Sources& sources = reading_.netlist.sources;
-        return *binding.is_drawn && !(sources.in_library(name.place) && sources.in_library(formula.name.place));
+        return *binding.is_drawn && !(sources.in_library(name.place) && sources.in_library(text.place));
     }
 
     /// Notes a random `.param` that a second line names. Cards that share one are how process variation is written.
     void note_use(const Scope& owner, Token name, Binding& binding) {
-        if (reading_.options.draws != DrawRule::unstated || context_.asker == Asker::other) return;
-        const Token defined = owner.definitions->parameters.at(name.text).name;
+        if (context_.asker == Asker::other || !is_drawn_for_deck(owner, name, binding)) return;
+        const Token defined{name.text, text_of(owner, name.text, binding).place};
         const bool in_deck = Sources::in_deck(name.place) || Sources::in_deck(defined.place);
         if (context_.asker == Asker::card_in_subcircuit && !in_deck) return;
-        std::string user = context_.is_parameter && !context_.on_instance_line ? label() : std::string(context_.owner);
+        // All that stands in a wrapper round one element is one user.
+        const bool in_wrapper = context_.scope->parent != nullptr && context_.scope->elements.size() == 1;
+        std::string user =
+            context_.is_parameter && !context_.on_instance_line && !in_wrapper ? label() : std::string(context_.owner);
         if (user.ends_with('.')) user.pop_back();
         if (binding.first_user.empty()) binding.first_user = user;
         if (user == binding.first_user) return;
@@ -332,13 +343,13 @@ private:
             reading_.draw(owner.empty() ? std::string(name.text) : owner, user().kind, name.place, factor != 0.0);
         const bool has_switch = !zeros_.empty() && zeros_.back().first > name.place.offset;  // Among its arguments.
         if (factor == 0.0) {
-            if (has_switch) reading_.netlist.idle_variables.back().off_by = zeros_.back().second;
+            if (has_switch) reading_.netlist.idle_variables.back().off_by = *zeros_.back().second;
             return arguments[0];
         }
         const Value spread = relative ? emit(program, Op::multiply, arguments[0], arguments[1]) : arguments[1];
         const Value width = emit(program, Op::multiply, spread, {factor});
         if (has_switch && !width.varies() && width.nominal == 0.0) {
-            reading_.switched_off.emplace_back(slot_of(normal), zeros_.back().second);
+            reading_.switched_off.emplace_back(slot_of(normal), *zeros_.back().second);
         }
         const Value drawn = law == Op::input ? normal : emit(program, law, normal);
         return emit(program, Op::add, arguments[0], emit(program, Op::multiply, width, drawn));
@@ -346,7 +357,7 @@ private:
 
     Reading& reading_;
     Context context_;
-    std::vector<std::pair<std::uint32_t, ZeroSwitch>> zeros_;  ///< The zero parameters named so far, by offset.
+    std::vector<std::pair<std::uint32_t, const ZeroSwitch*>> zeros_;  ///< The zero parameters named so far, by offset.
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::spice

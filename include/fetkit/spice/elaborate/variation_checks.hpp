@@ -110,7 +110,7 @@ private:
         });
         if (own != earlier.rend()) return differs(*own) ? *own : nullptr;
         // One section of a library switches off what another has switched on.
-        const auto is_cut = [&](const DeckVariable* variable) { return variable->off_by.place == last.name.place; };
+        const auto is_cut = [&](const DeckVariable* variable) { return variable->off_by.place == last.text.place; };
         const bool cuts = by_library && std::any_of(switched_off_.begin(), switched_off_.end(), is_cut);
         return cuts && differs(earlier.back()) ? earlier.back() : nullptr;
     }

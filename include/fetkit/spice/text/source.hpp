@@ -94,9 +94,11 @@ public:
     /// Whether it is in a section of a library, or in a file that one includes.
     [[nodiscard]] bool in_library(Place place) const {
         for (Place step = place; step.file > 1; step = file(step).included_from) {
-            for (const spice::Section& section : file(step).sections) {
-                if (section.begin <= step.offset && step.offset < section.end) return true;
-            }
+            const std::vector<spice::Section>& sections = file(step).sections;
+            const auto next =
+                std::partition_point(sections.begin(), sections.end(),
+                                     [&](const spice::Section& section) { return section.end <= step.offset; });
+            if (next != sections.end() && next->begin <= step.offset) return true;
         }
         return false;
     }
