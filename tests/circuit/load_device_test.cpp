@@ -102,6 +102,9 @@ TEST_CASE("sizes in the wrong unit are caught on every model") {
         CHECK_THROWS_WITH(circuit(size + "\n.option scale=1u"), ContainsSubstring("smaller than an atom") &&
                                                                     ContainsSubstring("multiplied by .option scale"));
     }
+    const Netlist wrapped = parse_deck("* one\nx1 d g fet l=0.13\n.model n nmos " + card +
+                                       "\n.subckt fet d g l=1u\nm1 d g 0 0 n w=1u l={l}\n.ends\n");
+    CHECK_THAT(to_string(Circuit(wrapped).warnings().at(0)), ContainsSubstring("in instance 'x1' at deck:2"));
     CHECK_THROWS_WITH(Device<Psp103>().set("l", 0.13).prepare(), ContainsSubstring("longer than any channel"));
     CHECK_THROWS_WITH(Device<PspCore>().set("w", 1.0).prepare(), ContainsSubstring("wider than any finger"));
 }

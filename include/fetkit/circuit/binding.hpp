@@ -184,6 +184,18 @@ private:
         return std::nullopt;
     }
 
+    /// In a foundry's subcircuit the transistor's own line reads only `l=l`; the size was typed on an instance's.
+    void explain_size(std::vector<std::string>& context) const {
+        for (const SubcircuitInstance& instance : netlist_.instances) {
+            if (!element_.name.starts_with(instance.name + '.')) continue;
+            const SourceLocation where = netlist_.locate(instance.place);
+            context.push_back("in instance '" + instance.name + "' at " + where.file + ':' +
+                              std::to_string(where.line));
+        }
+        if (netlist_.scale != 1.0)
+            context.push_back("sizes are multiplied by .option scale=" + format_number(netlist_.scale));
+    }
+
     void report(const Finding& finding) {
         const NamedValue* const on_line = find_value(element_.parameters, finding.parameter);
         const NamedValue* const on_card =
@@ -196,9 +208,7 @@ private:
         Diagnostic diagnostic{
             netlist_.locate(place),
             owner(about_card ? ParameterScope::card : ParameterScope::instance) + ": " + finding.cause, finding.remedy};
-        if ((finding.parameter == "w" || finding.parameter == "l") && netlist_.scale != 1.0)
-            diagnostic.where.context.push_back("sizes are multiplied by .option scale=" +
-                                               format_number(netlist_.scale));
+        if (finding.parameter == "w" || finding.parameter == "l") explain_size(diagnostic.where.context);
         if (!finding.fatal) return bound_.warnings.push_back(std::move(diagnostic));
         if (element_.name.find('.') != std::string::npos && about_card) {
             diagnostic.where.context.push_back("used by '" + element_.name + "'");
