@@ -7,6 +7,7 @@
 #include <iostream>
 
 #include "butterfly_plot.hpp"
+#include "cell_report.hpp"
 #include "command.hpp"
 #include "deck.hpp"
 #include "report.hpp"
@@ -59,10 +60,12 @@ int run(const Arguments& arguments) {
                 {"voltages", solution.voltages},
                 {"currents", solution.currents}};
     for (std::size_t i = 0; i < measures.size(); ++i) result["measures"][measures[i]] = values[i];
+    add_cell_levels(result, circuit.netlist(), circuit.cell(), measures);
     if (!arguments.has("--json")) {
         std::cout << "Nominal operating point at " << fetkit::format_number(celsius) << " C\n";
         for (std::size_t i = 0; i < measures.size(); ++i)
             print_row(measures[i], with_unit(values[i], fetkit::measure_unit(measures[i]), 6));
+        print_cell_levels(circuit.netlist(), circuit.cell(), measures);
         if (measures.empty()) {
             for (const auto& [node, voltage] : solution.voltages)
                 print_row("v(" + node + ")", with_unit(voltage, "V", 6));
