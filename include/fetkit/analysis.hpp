@@ -8,6 +8,7 @@
 #include <fetkit/analysis/overrides_file.hpp>
 #include <fetkit/analysis/replay.hpp>
 #include <fetkit/analysis/specs.hpp>
+#include <fetkit/analysis/testbench_evaluator.hpp>
 #include <fetkit/circuit.hpp>
 #include <fetkit/spice.hpp>
 #include <fetkit/stats.hpp>

@@ -9,6 +9,7 @@
 #include <fetkit/circuit/measures.hpp>
 #include <fetkit/circuit/models.hpp>
 #include <fetkit/circuit/sram/conditions.hpp>
+#include <fetkit/circuit/testbench.hpp>
 #include <fetkit/circuit/transfer_curves.hpp>
 #include <fetkit/circuit/transistor.hpp>
 #include <fetkit/circuit/with_charges.hpp>

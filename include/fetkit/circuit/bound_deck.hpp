@@ -5,11 +5,15 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 
+#include <cstdint>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
 struct ElementType;
+
+/// Whether charges play a part. Without them an inductor is a short and needs no unknown.
+enum class Regime : std::uint8_t { dc, dynamic };
 
 struct BoundDeck {
     Netlist netlist;

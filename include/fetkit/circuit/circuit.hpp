@@ -35,6 +35,7 @@ struct CircuitOptions {
     std::function<Transistor(const Netlist&, const Element&)> transistor = builtin_transistor;
     /// Elements on trial, which come before those of elements/registry.hpp.
     std::vector<const detail::ElementType*> elements{};
+    detail::Regime regime = detail::Regime::dc;  ///< A Testbench keeps the variation of capacitors and inductors.
 };
 
 namespace detail {

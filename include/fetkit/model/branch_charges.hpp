@@ -42,27 +42,29 @@ template <class M, class Prepared, class Dynamic, Real T>
             dynamic.overlap_on_electrode};
 }
 
-/// The charges behind each terminal once the step is taken, as terminal_currents() gives the currents.
+/// The charges in the places of the currents, each overlap with the two nodes that it lies between.
+template <Real T>
+[[nodiscard]] BranchCurrents<T> branch_charges(const BranchState<T>& state) {
+    using D = Dual<T, 3>;
+    const D electrode = D::variable(0.0, 0) + electrode_rise(state.currents.intrinsic, state.overlap_on_electrode);
+    const auto along = [](const Dual<T, 1>& charge, const D& voltage) {
+        return voltage.chain(charge.value, charge.slope[0]);
+    };
+    const D over_source = along(state.overlap.source, electrode);
+    const D over_drain = along(state.overlap.drain, electrode - D::variable(0.0, 1));
+    const D over_bulk = along(state.overlap.bulk, electrode - D::variable(0.0, 2));
+    return {{state.intrinsic.drain - over_drain, state.intrinsic.gate + over_source + over_drain + over_bulk,
+             state.intrinsic.bulk - over_bulk},
+            state.source_junction,
+            state.drain_junction};
+}
+
+/// The charges behind each terminal once the step is taken. They add up as currents do.
 template <Real T>
 [[nodiscard]] Charges<Dual<T, 3>> terminal_charges(const BranchState<T>& state, const InternalStep<T>& step,
                                                    double polarity) {
-    using D = Dual<T, 3>;
-    const auto change = [&](const D& x) -> D {
-        return step[0] * x.slope[0] + step[1] * x.slope[1] + step[2] * x.slope[2];
-    };
-    const auto along = [](const Dual<T, 1>& x, const D& move) -> D { return x.value + move * x.slope[0]; };
-    const D electrode = step[0] + change(electrode_rise(state.currents.intrinsic, state.overlap_on_electrode));
-    const D over_source = along(state.overlap.source, electrode);
-    const D over_drain = along(state.overlap.drain, electrode - step[1]);
-    const D over_bulk = along(state.overlap.bulk, electrode - step[2]);
-    const D js = along(state.source_junction, step[3]);
-    const D jd = along(state.drain_junction, step[4]);
-    const D drain = state.intrinsic.drain.value + change(state.intrinsic.drain);
-    const D gate = state.intrinsic.gate.value + change(state.intrinsic.gate);
-    const D bulk = state.intrinsic.bulk.value + change(state.intrinsic.bulk);
-    const auto with_sign = [&](const D& x) { return D(x.value * polarity, x.slope); };
-    return {with_sign(drain - over_drain - jd), with_sign(gate + over_source + over_drain + over_bulk),
-            with_sign(-(drain + gate + bulk + over_source + js)), with_sign(bulk - over_bulk + js + jd)};
+    const Currents<Dual<T, 3>> sums = terminal_currents(branch_charges(state), step, polarity);
+    return {sums.id, sums.ig, sums.is, sums.ib};
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

@@ -60,6 +60,14 @@ public:
 
     [[nodiscard]] ChargeLanes& charges(std::span<const Pack> /*slots*/) override { return *this; }
 
+    Pack load_step(const ElementBias& bias, const ChargeRate& /*rate*/, std::span<Pack> currents,
+                   std::span<Pack> charges) override {
+        const Flows flows = flows_at(bias.ports);
+        store(flows, &Flow<Slopes>::current, currents);
+        store(flows, &Flow<Slopes>::charge, charges);
+        return 0.0;
+    }
+
     void load_charges(const ElementBias& bias, std::span<Pack> load) override {
         for (std::size_t k = 0; k != ports; ++k) held_[k] = bias.ports[k];
         store(flows_at(held_), &Flow<Slopes>::charge, load);

@@ -6,6 +6,7 @@
 /// that gives the pattern of the matrix. For each thread it has an object that loads f and q of every branch, with
 /// their slopes by every port, one sample a lane. equation_element.hpp makes both from one function of the voltages.
 
+#include <fetkit/circuit/bound_deck.hpp>
 #include <fetkit/circuit/elements/transistor_lanes.hpp>
 #include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/network.hpp>
@@ -20,10 +21,6 @@
 #include <memory>
 #include <span>
 #include <vector>
-
-namespace fetkit::inline FETKIT_ISA {
-struct Transistor;
-}
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
@@ -72,11 +69,25 @@ struct ElementBias {
     double gmin;                  ///< Across each junction of one copy [S].
 };
 
-/// An element's charges and noise about a DC solution.
+/// A rule for dq/dt at the end of a time step: per_change (q - q_n) - per_past (q_n - q_n-1) / h_n. Zeros give DC.
+struct ChargeRate {
+    Pack per_change = 0.0;  ///< [1/s]
+    Pack per_past = 0.0;
+};
+
+/// An element's charges and noise: in time, or about a DC solution.
 class ChargeLanes {
 public:
     virtual ~ChargeLanes() = default;
-    /// Loads q [C] and its slopes, and keeps this bias for the calls below.
+    /// Loads f [A] and q [C] with their slopes. `rate` serves only to charge nodes that it keeps inside. Returns how
+    /// far it moved those [V].
+    virtual Pack load_step(const ElementBias& bias, const ChargeRate& rate, std::span<Pack> currents,
+                           std::span<Pack> charges) = 0;
+    /// In `lanes` the last load_step(), with its ports moved by these changes, becomes the past.
+    virtual void accept_step(std::span<const Pack> /*port_changes*/, const PackMask& /*lanes*/,
+                             const Pack& /*inverse_step*/) {}
+
+    /// Loads q and its slopes, and keeps this bias for the calls below.
     virtual void load_charges(const ElementBias& bias, std::span<Pack> load) = 0;
     /// Loads df + j omega dq [S] in the places of the slopes, and keeps this frequency [Hz] for noise().
     virtual void load_admittances(const Pack& frequency, std::span<Complex<Pack>> load) = 0;
@@ -115,9 +126,6 @@ struct ElementSource {
     SharedDevices& shared;
     std::span<const Pack> slots;
 };
-
-/// Whether charges play a part. Without them an inductor is a short and needs no unknown.
-enum class Regime : std::uint8_t { dc, dynamic };
 
 /// One line of the registry.
 struct ElementType {

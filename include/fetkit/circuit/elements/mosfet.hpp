@@ -43,6 +43,27 @@ FETKIT_INLINE void load_terminal(std::size_t terminal, const Dual<Pack, 3>& valu
     for (std::size_t k = 0; k < 3; ++k) load[4 * terminal + 1 + k] = value.slope[k];
 }
 
+/// Adds `gmin` [S] across each junction.
+inline void load_currents(const Currents<Dual<Pack, 3>>& into, std::span<const Pack> ports, double gmin,
+                          std::span<Pack> load) {
+    const Dual<Pack, 3> source_leak(gmin * ports[2], {0.0, 0.0, gmin});
+    const Dual<Pack, 3> drain_leak(gmin * (ports[2] - ports[1]), {0.0, -gmin, gmin});
+    load_terminal(drain_terminal, into.id - drain_leak, load);
+    load_terminal(gate_terminal, into.ig, load);
+    load_terminal(source_terminal, into.is - source_leak, load);
+    load_terminal(bulk_terminal, into.ib + source_leak + drain_leak, load);
+}
+
+/// Takes the step from `u`. Returns its size [V].
+inline Pack move_internal(InternalState& state, const PortVoltages<Pack>& ports, const InternalVoltages<Pack>& u,
+                          const InternalStep<Pack>& step) {
+    const Pack size = largest_step(step);
+    const Pack damping = internal_damping(size);
+    state.ports = ports;
+    for (std::size_t i = 0; i < u.size(); ++i) state.voltages[i] = {u[i] + damping * step[i].value, step[i].slope};
+    return size;
+}
+
 class MosfetLanes final : public ElementLanes {
 public:
     explicit MosfetLanes(const ElementSource& source)
@@ -57,26 +78,13 @@ public:
     }
 
     FETKIT_FLATTEN Pack load(const ElementBias& bias, std::span<Pack> load) const override {
-        const std::span<const Pack> terminals = bias.ports;
-        InternalState& state = *bias.internal;
         const double polarity = device_->polarity();
-        const PortVoltages<Pack> ports = with_n_type_signs(terminals, polarity);
-        const InternalVoltages<Pack> u = predict_internal(state, ports);
+        const PortVoltages<Pack> ports = with_n_type_signs(bias.ports, polarity);
+        const InternalVoltages<Pack> u = predict_internal(*bias.internal, ports);
         const BranchCurrents<Pack> branches = device_->branches(u);
         const InternalStep<Pack> step = internal_step(branches, device_->resistors(), u, ports);
-        const Currents<Dual<Pack, 3>> into = terminal_currents(branches, step, polarity);
-        const double gmin = bias.gmin * element_.multiplier;
-        const Dual<Pack, 3> source_leak(gmin * terminals[2], {0.0, 0.0, gmin});
-        const Dual<Pack, 3> drain_leak(gmin * (terminals[2] - terminals[1]), {0.0, -gmin, gmin});
-        load_terminal(drain_terminal, into.id - drain_leak, load);
-        load_terminal(gate_terminal, into.ig, load);
-        load_terminal(source_terminal, into.is - source_leak, load);
-        load_terminal(bulk_terminal, into.ib + source_leak + drain_leak, load);
-        const Pack size = largest_step(step);
-        const Pack damping = internal_damping(size);
-        state.ports = ports;
-        for (std::size_t i = 0; i < u.size(); ++i) state.voltages[i] = {u[i] + damping * step[i].value, step[i].slope};
-        return size;
+        load_currents(terminal_currents(branches, step, polarity), bias.ports, bias.gmin * element_.multiplier, load);
+        return move_internal(*bias.internal, ports, u, step);
     }
 
     void prefetch() const override { device_->prefetch(); }

@@ -11,6 +11,7 @@
 #include <fetkit/model/network_response.hpp>
 #include <fetkit/numeric/config.hpp>
 
+#include <array>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -22,6 +23,38 @@ namespace fetkit::inline FETKIT_ISA::detail {
 /// The part that is the same for every model, and so is compiled once.
 class NetworkCharges : public TransistorCharges {
 public:
+    /// The internal nodes stay condensed: each branch's charging current joins its own in the drops over the resistors.
+    /// The resistance that stands for the channel's delay is left out, as non-quasi-static effects are.
+    FETKIT_FLATTEN Pack load_step(const ElementBias& bias, const ChargeRate& rate, std::span<Pack> currents,
+                                  std::span<Pack> charges) override {
+        const double sign = polarity();
+        const PortVoltages<Pack> ports = with_n_type_signs(bias.ports, sign);
+        const InternalVoltages<Pack> u = predict_internal(*bias.internal, ports);
+        const BranchState<Pack> state = state_at(u);
+        stored_ = branch_charges(state);
+        step_ = internal_step(resistors().present ? with_charging(state.currents, rate) : state.currents, resistors(),
+                              u, ports);
+        load_currents(terminal_currents(state.currents, step_, sign), bias.ports, bias.gmin * copies_, currents);
+        load_currents(terminal_currents(stored_, step_, sign), bias.ports, 0.0, charges);
+        const Pack move = move_internal(*bias.internal, ports, u, step_);
+        return resistors().present ? move : Pack(0.0);
+    }
+
+    void accept_step(std::span<const Pack> port_changes, const PackMask& lanes, const Pack& inverse_step) override {
+        if (!resistors().present) return;
+        const PortVoltages<Pack> moved = with_n_type_signs(port_changes, polarity());
+        InternalVoltages<Pack> du;
+        for (std::size_t i = 0; i < du.size(); ++i) du[i] = along(step_[i], moved.data());
+        const std::array now{along(stored_.intrinsic.drain, du.data()), along(stored_.intrinsic.gate, du.data()),
+                             along(stored_.intrinsic.bulk, du.data()), along(stored_.source_junction, &du[3]),
+                             along(stored_.drain_junction, &du[4])};
+        for (std::size_t i = 0; i < now.size(); ++i) {
+            const PackMask taken = lanes && is_finite(now[i]);  // A failed sample must leave nothing for the next.
+            past_[i].slope = select(taken, (now[i] - past_[i].charge) * inverse_step, past_[i].slope);
+            past_[i].charge = select(taken, now[i], past_[i].charge);
+        }
+    }
+
     void load_charges(const ElementBias& bias, std::span<Pack> load) override {
         const PortVoltages<Pack> ports = with_n_type_signs(bias.ports, polarity());
         internal_ = predict_internal(*bias.internal, ports);
@@ -60,13 +93,46 @@ protected:
     explicit NetworkCharges(double copies) : copies_(copies) {}
 
 private:
+    /// A branch's charge [C] at the last time point, and its mean slope [A] over the step before.
+    struct Past {
+        Pack charge = 0.0;
+        Pack slope = 0.0;
+    };
+
     [[nodiscard]] virtual double polarity() const = 0;
     [[nodiscard]] virtual const Resistors<Pack>& resistors() const = 0;
     [[nodiscard]] virtual BranchState<Pack> state_at(const InternalVoltages<Pack>& u) const = 0;
     [[nodiscard]] virtual NoiseSources<Pack> sources_at(const InternalVoltages<Pack>& u,
                                                         const Pack& frequency) const = 0;
 
+    template <std::size_t N>
+    [[nodiscard]] static Pack along(const Dual<Pack, N>& x, const Pack* changes) {
+        Pack sum = x.value;
+        for (std::size_t k = 0; k < N; ++k) sum += x.slope[k] * changes[k];
+        return sum;
+    }
+
+    [[nodiscard]] BranchCurrents<Pack> with_charging(const BranchCurrents<Pack>& currents,
+                                                     const ChargeRate& rate) const {
+        const auto total = [&](const auto& current, const auto& charge, const Past& past) {
+            return current + (charge - past.charge) * rate.per_change - rate.per_past * past.slope;
+        };
+        const IntrinsicCurrents<Dual<Pack, 3>>& core = currents.intrinsic;
+        return {{.drain = total(core.drain, stored_.intrinsic.drain, past_[0]),
+                 .gate = total(core.gate, stored_.intrinsic.gate, past_[1]),
+                 .bulk = total(core.bulk, stored_.intrinsic.bulk, past_[2]),
+                 .drain_resistance = core.drain_resistance,
+                 .source_resistance = core.source_resistance},
+                total(currents.source_junction, stored_.source_junction, past_[3]),
+                total(currents.drain_junction, stored_.drain_junction, past_[4])};
+    }
+
     double copies_;
+    // Of a time step.
+    BranchCurrents<Pack> stored_{};
+    InternalStep<Pack> step_{};
+    std::array<Past, 5> past_{};
+    // Of a DC solution.
     double gmin_ = 0.0;  ///< For all copies together [S].
     InternalVoltages<Pack> internal_{};
     BranchState<Pack> state_{};

@@ -54,8 +54,9 @@ FETKIT_ENTRY std::vector<Diagnostic> warnings_of(const BoundDeck& deck) {
     return warnings;
 }
 
-/// Makes constant the values that play no part at DC, such as capacitances, so that their variables drop out.
-inline void freeze_unread_values(BoundDeck& deck) {
+/// Makes constant the values that play no part in `regime`, such as capacitances at DC, so that their variables drop
+/// out.
+inline void freeze_unread_values(BoundDeck& deck, Regime regime) {
     std::set<std::int32_t> read;
     for (const Transistor& transistor : deck.transistors) {
         for (const VaryingValue& varying : transistor.varying) read.insert(varying.value.slot);
@@ -70,6 +71,7 @@ inline void freeze_unread_values(BoundDeck& deck) {
     };
     for (Element& element : deck.netlist.elements) {
         freeze(element.parameters);
+        if (regime == Regime::dynamic) continue;
         for (Value& initial : element.initial_condition) initial.slot = -1;
         if (element.kind != ElementKind::capacitor && element.kind != ElementKind::inductor) continue;
         element.value.slot = -1;
@@ -116,7 +118,7 @@ FETKIT_ENTRY Circuit::Circuit(Netlist netlist, const CircuitOptions& options)
     const std::size_t elements = deck.netlist.elements.size();
     detail::apply_overrides(deck.netlist, options.overrides, 0, elements);
     deck.transistors = detail::bind_transistors(deck.netlist, options, 0, elements);
-    detail::freeze_unread_values(deck);
+    detail::freeze_unread_values(deck, options.regime);
     detail::add_pelgrom_mismatch(deck, options.nmos_mismatch, options.pmos_mismatch);
     deck.transistors = detail::bind_transistors(deck.netlist, options, 0, elements);  // The slots have moved.
     deck_ = std::make_shared<const detail::BoundDeck>(std::move(deck));

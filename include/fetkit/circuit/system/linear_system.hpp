@@ -65,6 +65,16 @@ public:
         return spare_->factorise(matrix_, row_sizes_, rows).negative;
     }
 
+    /// After factorise(): +1 or -1 for the matrix as it now stands, but for a sign that is the same for all; 0 where
+    /// the diagonal pivots cannot tell. The factors stay as they are.
+    [[nodiscard]] Pack sign_of_determinant() requires std::same_as<T, Pack> {
+        if (!spare_) spare_.emplace(plan_.by_structure);
+        Pack sign = select(spare_->factorise(matrix_, row_sizes_, {}).sound, 1.0, 0.0);
+        for (const PivotOrder::Pivot& pivot : plan_.by_structure.pivots)
+            sign = select(spare_->inverse_of(pivot) < 0.0, -sign, sign);
+        return sign;
+    }
+
     /// After factorise(): the order from values that the first lane needed, or null.
     [[nodiscard]] std::shared_ptr<const PivotOrder> order_of_first_lane() const {
         const auto found = std::find_if(redos_.begin(), redos_.end(), [](const Redo& redo) { return redo.lanes[0]; });

@@ -206,17 +206,11 @@ private:
 
     void spread(std::span<const Pack> unknowns, std::span<const Pack> drives, bool with_sources,
                 std::vector<Pack>& v) const {
-        const Topology& topology = equations_.topology;
-        for (std::size_t node = 0; node < v.size(); ++node) {
-            if (topology.column[node] != no_index) v[node] = unknowns[topology.column[node]];
-        }
         const std::size_t parts = equations_.wiring.parts.size();
-        for (const TreeEdge& edge : topology.voltage_tree) {
-            Pack across = 0.0;
-            if (edge.branch < parts && with_sources) across = samples_.value(equations_.branch_voltages[edge.branch]);
-            if (edge.branch >= parts && !drives.empty()) across = drives[edge.branch - parts];
-            v[edge.node] = v[edge.parent] + edge.sign * across;
-        }
+        equations_.topology.spread(unknowns, v, [&](std::size_t branch) -> Pack {
+            if (branch < parts) return with_sources ? samples_.value(equations_.branch_voltages[branch]) : 0.0;
+            return drives.empty() ? 0.0 : drives[branch - parts];
+        });
     }
 
     /// Takes `currents` from the right side, and solves.

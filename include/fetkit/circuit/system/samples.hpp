@@ -16,6 +16,13 @@
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
+inline void require_normals_for(const Netlist& netlist, std::size_t count) {
+    if (count == netlist.variables.size()) return;
+    throw InputError(
+        std::to_string(count) + " normals were given for " + std::to_string(netlist.variables.size()) + " variables",
+        "give one for each of variables(), or none for the nominal circuit");
+}
+
 class Samples {
 public:
     /// Starts at the nominal point. `deck` must outlive this.
@@ -48,11 +55,7 @@ public:
     /// The same sample in every lane; no normals mean the nominal one.
     void load_one(std::span<const double> normals) {
         if (normals.empty()) return load_nominal();
-        if (normals.size() != normals_.size()) {
-            throw InputError(std::to_string(normals.size()) + " normals were given for " +
-                                 std::to_string(normals_.size()) + " variables",
-                             "give one for each of Circuit::variables(), or none for the nominal circuit");
-        }
+        require_normals_for(deck_.netlist, normals.size());
         std::copy(normals.begin(), normals.end(), normals_.begin());
         load();
     }

@@ -93,6 +93,10 @@ inline void require_paths_to_ground(const Netlist& netlist, const Wiring& wiring
     for (const Part& part : wiring.parts) {
         const ElementLayout& layout = part.type->layout;
         for (const Between& path : layout.paths) connected.join(part.nodes[path.from], part.nodes[path.to]);
+        const bool couples = layout.role == ElementRole::stores && wiring.regime == Regime::dynamic;
+        for (const Between& branch : layout.branches) {
+            if (couples) connected.join(part.nodes_of(branch).from, part.nodes_of(branch).to);
+        }
         for (const std::size_t own : std::span(part.nodes).last(layout.branch_currents)) connected.join(own, 0);
     }
     for (const Part& part : wiring.parts) {
@@ -130,6 +134,16 @@ struct Topology {
             if (controlled) own_row[edge.branch] = column[edge.node];
             row[edge.node] = row[edge.parent];
         }
+    }
+
+    /// From the unknowns to the voltage of every node. `across(branch)` gives that of a part or a drive in the tree.
+    template <class T, class Across>
+    void spread(std::span<const T> values, std::vector<T>& voltages, const Across& across) const {
+        for (std::size_t node = 0; node < voltages.size(); ++node) {
+            if (column[node] != no_index) voltages[node] = values[column[node]];
+        }
+        for (const TreeEdge& edge : voltage_tree)
+            voltages[edge.node] = voltages[edge.parent] + edge.sign * across(edge.branch);
     }
 
 private:

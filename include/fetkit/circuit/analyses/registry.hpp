@@ -1,0 +1,42 @@
+#pragma once
+/// From an analysis line to its analysis.
+
+#include <fetkit/circuit/analyses/analysis.hpp>
+#include <fetkit/circuit/analyses/transient/transient.hpp>
+#include <fetkit/circuit/circuit.hpp>
+#include <fetkit/model/error.hpp>
+#include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/netlist.hpp>
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <string>
+
+namespace fetkit::inline FETKIT_ISA::detail {
+
+[[nodiscard]] inline std::string keyword_of(spice::AnalysisKind kind) {
+    constexpr std::array keywords{".op", ".dc", ".tran", ".ac", ".noise", ".sp"};
+    return keywords.at(static_cast<std::size_t>(kind));
+}
+
+/// Whether it is a line that has waveforms.
+[[nodiscard]] inline bool is_analysis(const Directive& line) {
+    return line.keyword == ".dc" || line.keyword == ".tran" || line.keyword == ".ac" || line.keyword == ".noise" ||
+           line.keyword == ".sp";
+}
+
+/// `circuit` must be bound for Regime::dynamic, and outlive the result. Throws InputError if the line cannot be run.
+[[nodiscard]] inline std::unique_ptr<const Analysis> make_analysis(const Circuit& circuit, const Directive& line,
+                                                                   const SimulationOptions& options) {
+    const SourceLocation where = circuit.netlist().locate(line.place);
+    if (!line.analysis) {
+        throw InputError(where, line.keyword + " cannot be run" + (line.refusal.empty() ? "" : ": " + line.refusal),
+                         "correct the line, or use --simulator ngspice");
+    }
+    if (line.analysis->kind == spice::AnalysisKind::tran)
+        return std::make_unique<Transient>(bound_deck(circuit), line, options);
+    throw InputError(where, "measures of " + line.keyword + " are not implemented", "use --simulator ngspice");
+}
+
+}  // namespace fetkit::inline FETKIT_ISA::detail
