@@ -1,6 +1,7 @@
 /// fetkit op: the nominal operating point, and measures of it.
 
 #include <fetkit/circuit/dc_solution.hpp>
+#include <fetkit/circuit/measure_warnings.hpp>
 #include <fetkit/circuit/measures.hpp>
 
 #include <cmath>
@@ -49,6 +50,7 @@ int run(const Arguments& arguments) {
                                [](const auto& p) { return p.kind == fetkit::Probe::Kind::name; });
         });
     const fetkit::DcSolution solution = margins_only ? fetkit::DcSolution{true, {}, {}} : solve_dc(circuit);
+    warn(measures.empty() ? solution.warnings : measure_warnings(circuit, measures));
     const bool converged =
         solution.converged && std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); });
     if (arguments.has("--plot")) draw(circuit, arguments);

@@ -5,6 +5,7 @@
 #include <fetkit/analysis/command_evaluator.hpp>
 #include <fetkit/analysis/ngspice_evaluator.hpp>
 #include <fetkit/analysis/replay.hpp>
+#include <fetkit/circuit/measure_warnings.hpp>
 #include <fetkit/io/command.hpp>
 #include <fetkit/io/output_file.hpp>
 #include <fetkit/spice/read.hpp>
@@ -89,7 +90,7 @@ Simulation of_fetkit(const Arguments& arguments, const std::string& quantity) {
     const fetkit::Circuit circuit = load_circuit(arguments);
     Simulation simulation = of_deck(circuit, arguments, quantity);
     simulation.circuit = circuit;
-    warn(cell_warnings(circuit, simulation.measures));
+    warn(measure_warnings(circuit, simulation.measures));
     return simulation;
 }
 

@@ -6,6 +6,7 @@
 #include <fetkit/circuit/impl/circuit.hpp>
 #include <fetkit/circuit/impl/dc_solution.hpp>
 #include <fetkit/circuit/impl/isolated_device.hpp>
+#include <fetkit/circuit/impl/measure_warnings.hpp>
 #include <fetkit/circuit/impl/measures.hpp>
 #include <fetkit/circuit/impl/overrides.hpp>
 #include <fetkit/circuit/impl/pelgrom.hpp>

@@ -6,6 +6,7 @@
 #include <fetkit/circuit/dc_solution.hpp>
 #include <fetkit/circuit/isolated_device.hpp>
 #include <fetkit/circuit/load_device.hpp>
+#include <fetkit/circuit/measure_warnings.hpp>
 #include <fetkit/circuit/measures.hpp>
 #include <fetkit/circuit/models.hpp>
 #include <fetkit/circuit/sram/conditions.hpp>

@@ -86,6 +86,12 @@ public:
 
     /// For the library's own use.
     friend const detail::BoundDeck& bound_deck(const Circuit& circuit) { return *circuit.deck_; }
+    friend Circuit with_gmin(Circuit circuit, double siemens) {
+        const auto deck = std::make_shared<detail::BoundDeck>(*circuit.deck_);
+        deck->netlist.gmin = siemens;
+        circuit.deck_ = deck;
+        return circuit;
+    }
 
 private:
     [[nodiscard]] Circuit under(DeckOptions options) const;

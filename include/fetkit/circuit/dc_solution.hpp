@@ -8,6 +8,7 @@
 #include <map>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace fetkit::inline FETKIT_ISA {
 
@@ -16,6 +17,7 @@ struct DcSolution {
     bool converged = false;
     std::map<std::string, double> voltages;  ///< By node [V].
     std::map<std::string, double> currents;  ///< By V, L and E element: into its first node [A], as in SPICE.
+    std::vector<Diagnostic> warnings{};      ///< That the nominal circuit has several states, or an unstable balance.
 };
 
 /// The operating point at one sample, a standard normal for each variable; or without normals the nominal one.

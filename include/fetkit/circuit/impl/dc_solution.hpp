@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fetkit/circuit/analyses/closed_circuit.hpp>
+#include <fetkit/circuit/analyses/state_search.hpp>
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/circuit/dc_solution.hpp>
 #include <fetkit/circuit/system/newton.hpp>
@@ -32,6 +33,8 @@ FETKIT_ENTRY DcSolution solve_dc(const Circuit& circuit, std::span<const double>
             if (node != 0) solution.voltages[netlist.nodes[node]] = reported(voltages[node]);
         }
     }
+    samples.load_nominal();
+    solution.warnings = detail::StateSearch(closed).warnings(solver);
     return solution;
 }
 

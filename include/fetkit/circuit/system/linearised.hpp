@@ -55,7 +55,6 @@ public:
           change_(at_),
           system_(equations.matrix),
           right_side_(point_.unknowns.size()),
-          pulls_(point_.unknowns.size(), 0.0),
           step_(point_.unknowns.size(), 0.0),
           response_(point_.unknowns.size(), 0.0) {
         for (const Term& term : equations.terms) {
@@ -94,7 +93,6 @@ public:
         const std::span<Pack> matrix = system_.matrix();
         std::fill(matrix.begin(), matrix.end(), Pack(0.0));
         std::fill(at_.currents.begin(), at_.currents.end(), Pack(0.0));
-        std::fill(pulls_.begin(), pulls_.end(), Pack(0.0));
         constexpr std::size_t fit_in_cache = 200;
         Pack internal_move = 0.0;
         for (std::size_t i = 0; i < elements_.size(); ++i) {
@@ -111,31 +109,22 @@ public:
         return internal_move;
     }
 
-    /// Between linearise() and newton_step(): pulls an unknown back to its present value by a conductance [S], and
-    /// draws a current [A] from it.
-    void anchor(std::size_t unknown, const Pack& conductance, const Pack& current = 0.0) {
+    /// Between linearise() and newton_step(): pulls an unknown back to its present value by a conductance [S].
+    void anchor(std::size_t unknown, const Pack& conductance) {
         if (equations_.is_current_law[unknown] == 0 || equations_.diagonal[unknown] == no_index) return;
         system_.matrix()[equations_.diagonal[unknown]] += conductance;
-        pulls_[unknown] -= current;
     }
 
     /// The matrix of the last linearise(), anchors included, in the order of Equations::matrix's pattern.
     [[nodiscard]] std::span<Pack> jacobian() { return system_.matrix(); }
 
-    /// After linearise(): the lanes in which some node, with those before it following, has a negative conductance.
-    [[nodiscard]] PackMask unstable() { return system_.has_negative_pivot(equations_.is_current_law); }
-
     /// After linearise(): the change of the unknowns that would cancel all currents. It is not applied.
-    /// With `seek_stable`, a node of negative net conductance steps away from balance, as it would in time.
-    std::span<Pack> newton_step(bool seek_stable) {
-        flipped_ = system_.factorise(seek_stable ? equations_.is_current_law : std::span<const char>());
-        right_side_ = pulls_;
+    std::span<Pack> newton_step() {
+        system_.factorise();
+        std::fill(right_side_.begin(), right_side_.end(), Pack(0.0));
         cancel(at_.currents, step_);
         return step_;
     }
-
-    /// The lanes in which the last newton_step() stepped away from a balance.
-    [[nodiscard]] const PackMask& flipped() const { return flipped_; }
 
     /// The pivots that the last newton_step() had to take from the first lane's values, or null.
     [[nodiscard]] std::shared_ptr<const PivotOrder> pivots_from_values() const { return system_.order_of_first_lane(); }
@@ -231,9 +220,7 @@ private:
     NodeValues at_;
     NodeValues change_;
     LinearSystem<Pack> system_;
-    PackMask flipped_ = false;
     std::vector<Pack> right_side_;
-    std::vector<Pack> pulls_;
     std::vector<Pack> step_;
     std::vector<Pack> response_;
     std::vector<Pack> sources_;
