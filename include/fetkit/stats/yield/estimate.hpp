@@ -4,6 +4,7 @@
 
 #include <fetkit/stats/yield/report.hpp>
 #include <fetkit/stats/yield/run.hpp>
+#include <utility>
 
 namespace fetkit::inline FETKIT_ISA::detail::rare {
 
@@ -24,7 +25,7 @@ using Method = YieldStatus (*)(Run& run);
         run.result.choice += "; then mc, as failures are common";
     }
     conclude(run, status);
-    return run.result;
+    return std::move(run.result);
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail::rare

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fetkit/stats/yield/design_point.hpp>
+#include <fetkit/stats/yield/linear_algebra.hpp>
 #include <fetkit/stats/yield/region_search.hpp>
 #include <fetkit/stats/yield/run.hpp>
 #include <vector>
