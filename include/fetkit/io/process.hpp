@@ -55,6 +55,7 @@ struct ProcessResult {
     double cpu_seconds = 0.0;  ///< User and system time [s].
     std::string output;        ///< Standard output.
     std::string errors;        ///< The last 64 KiB of standard error.
+    long peak_memory = 0;      ///< Of it or its largest descendant [KiB on Linux].
 
     [[nodiscard]] bool succeeded() const { return status == 0 && !timed_out && !flooded; }
 
@@ -236,6 +237,7 @@ private:
         if (WIFEXITED(state)) result_.status = WEXITSTATUS(state);
         if (WIFSIGNALED(state)) result_.signal = WTERMSIG(state);
         result_.cpu_seconds = cpu_seconds_of(usage);
+        result_.peak_memory = usage.ru_maxrss;
     }
 
     pid_t id_ = 0;
