@@ -15,8 +15,10 @@ target_include_directories(fetkit INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_compile_features(fetkit INTERFACE cxx_std_20)
 target_link_libraries(fetkit INTERFACE Eigen3::Eigen Boost::headers Threads::Threads)
 
-# A project that includes this one gets the target and nothing else.
+# A project that includes this one gets fetkit::fetkit, fetkit::compiled and nothing else.
 if(NOT PROJECT_IS_TOP_LEVEL)
+    set(fetkit_kernel_folder ${PROJECT_SOURCE_DIR}/examples/kernels)
+    include(.cmake/compiled.cmake)
     return()
 endif()
 

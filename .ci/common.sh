@@ -10,8 +10,7 @@ warnings=(-Wall -Wextra -Wconversion -Werror -Wno-init-self) # As in .cmake/prog
 # The native build with everything switched on, which the stages share with the three run scripts.
 configure_all() {
     require "${test_packages[@]}" libbenchmark-dev pkg-config
-    configure native FETKIT_WERROR=ON FETKIT_BUILD_EXAMPLES=ON BUILD_TESTING=ON FETKIT_BUILD_BENCHMARKS=ON \
-        CMAKE_EXPORT_COMPILE_COMMANDS=ON
+    configure native FETKIT_WERROR=ON FETKIT_BUILD_EXAMPLES=ON BUILD_TESTING=ON FETKIT_BUILD_BENCHMARKS=ON
 }
 
 # Leaves the program built with MPI as $scratch/fetkit, and build/bin/fetkit without it. One source file differs.
@@ -29,6 +28,39 @@ find_flags() {
     require "${library_packages[@]}" pkg-config
     read -ra flags <<<"$(pkg-config --cflags eigen3 | sed 's/-I/-isystem /')"
     flags+=(-std=c++20 "-I$root/include" -pthread)
+}
+
+# Sets $flags for g++ at -O0 and for this CPU, with the third-party headers precompiled, and $kernels to what such a file
+# links. For stages that compile many small programs.
+precompile() {
+    find_flags
+    flags+=("${warnings[@]}" -march=native -DFETKIT_COMPILED)
+    kernels=("$build/libfetkit_compiled.a" "$build/libfetkit_deck_kernels.a")
+    cp .cmake/third_party.hpp "$scratch"
+    g++ "${flags[@]}" -x c++-header "$scratch/third_party.hpp"
+    flags+=(-Winvalid-pch -include "$scratch/third_party.hpp")
+}
+
+# merge_programs FILE...: prints them as one translation unit, each in a namespace, so that their headers are read once.
+merge_programs() {
+    local source count=0
+    grep -h '^#include' "$@" | awk '!seen[$2]++'
+    for source; do
+        printf 'namespace program_%d {\n#line 1 "%s"\n' $((++count)) "$source"
+        # Only the real main may leave its return out.
+        sed -e 's/^#include.*//; s/^extern "C" //' -e '/^int main(.*{$/,/^}/s/^}/    return 0; }/' "$source"
+        echo '}'
+    done
+}
+
+# public_headers FILE...: those that declare something outside fetkit::detail, or only list other headers.
+public_headers() {
+    awk 'FNR == 1 { hidden = 0; files[FILENAME] }
+         /^namespace / { declares[FILENAME] }
+         /^namespace .*detail/ { hidden = 1 }
+         /^} +\/\/ namespace .*detail/ { hidden = 0 }
+         !hidden && /^(\[\[|inline |class |struct |enum |using |template |constexpr |concept |void )/ { public[FILENAME] }
+         END { for (file in files) if (file in public || !(file in declares)) print file }' "$@" | sort
 }
 
 # quietly COMMAND...: shows the command's output only if it fails.

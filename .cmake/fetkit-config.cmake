@@ -3,3 +3,8 @@ find_dependency(Eigen3 NO_MODULE)
 find_dependency(Boost 1.74 NO_MODULE)
 find_dependency(Threads)
 include("${CMAKE_CURRENT_LIST_DIR}/fetkit-targets.cmake")
+
+set(fetkit_kernel_folder "${CMAKE_CURRENT_LIST_DIR}/../../fetkit/kernels")
+if(CMAKE_VERSION VERSION_GREATER_EQUAL 3.21)
+    include("${CMAKE_CURRENT_LIST_DIR}/compiled.cmake")
+endif()

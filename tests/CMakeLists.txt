@@ -18,6 +18,13 @@ endif()
 # The statistical half of the test that every model passes, compiled once for all of them.
 add_library(model_statistics STATIC EXCLUDE_FROM_ALL support/model_statistics.cpp)
 target_link_libraries(model_statistics PRIVATE fetkit_support Catch2::Catch2)
+fetkit_set_level(model_statistics quick)
+
+# The lower layers are tested from their headers alone, with assertions on, and the devices link only the deck reader.
+# A test of a device in a circuit belongs in circuit/ or analysis/, which link all the kernels.
+set(header_only_folders numeric model io spice stats program)
+# These run for seconds even without optimisation, which would take longer than that. Under an emulator it pays.
+set(unoptimised_folders model io spice program devices_bsim devices_fgmos devices_level1 devices_rf)
 
 add_custom_target(tests)
 
@@ -26,12 +33,19 @@ function(fetkit_add_tests name)
     add_dependencies(tests test_${name})
     set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
     target_link_libraries(test_${name} PRIVATE fetkit_support catch_main)
-    target_compile_options(test_${name} PRIVATE "${fetkit_checked}")
+    if(name IN_LIST unoptimised_folders AND NOT CMAKE_CROSSCOMPILING)
+        fetkit_set_level(test_${name} quick)
+    else()
+        fetkit_set_level(test_${name} checked)
+    endif()
     if(name MATCHES "^(model|devices)")
         target_link_libraries(test_${name} PRIVATE model_statistics)
     endif()
-    if(NOT name MATCHES "^(numeric|model|io|spice|stats|program)$")
-        target_link_libraries(test_${name} PRIVATE fetkit_kernels)
+    if(name MATCHES "^devices")
+        target_link_libraries(test_${name} PRIVATE fetkit_deck_kernels)
+        target_compile_definitions(test_${name} PRIVATE FETKIT_EXTERN_KERNELS)
+    elseif(NOT name IN_LIST header_only_folders)
+        target_link_libraries(test_${name} PRIVATE fetkit::compiled)
     endif()
 
     # A pattern that only excludes would leave hidden cases in on Catch2 2, hence ~[.].

@@ -13,5 +13,11 @@ else()
     find_package(fetkit REQUIRED)
 endif()
 
+# The heavy parts are compiled once, with this target's -march, and its own files then take seconds.
 add_executable(consumer main.cpp cell_yield.cpp)
-target_link_libraries(consumer PRIVATE fetkit::fetkit)
+target_link_libraries(consumer PRIVATE fetkit::compiled)
+target_compile_options(consumer PRIVATE -march=native)
+
+# The same program from the headers alone.
+add_executable(header_only EXCLUDE_FROM_ALL main.cpp cell_yield.cpp)
+target_link_libraries(header_only PRIVATE fetkit::fetkit)

@@ -9,6 +9,7 @@
 #include <fetkit/io/iv_curves.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
+#include <fetkit/spice/write.hpp>
 
 #include <span>
 #include <string>

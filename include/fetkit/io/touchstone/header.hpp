@@ -1,6 +1,7 @@
 #pragma once
 /// What a Touchstone file says before its data: the option line, and the keywords of version 2.
 
+#include <fetkit/io/impl/port_conversion.hpp>
 #include <fetkit/io/text.hpp>
 #include <fetkit/io/touchstone/line.hpp>
 #include <fetkit/io/touchstone/modes.hpp>
