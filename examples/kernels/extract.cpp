@@ -3,7 +3,6 @@
 #ifdef FETKIT_COMPILED
 #define FETKIT_KERNEL
 #include <fetkit/analysis/impl/cryo_deck.hpp>
-#include <fetkit/devices/bsim/cryo/impl/triode.hpp>
 #include <fetkit/devices/psp/impl/poisson.hpp>
 #include <fetkit/devices/psp/impl/reference.hpp>
 #include <fetkit/extract/cryo/impl/fit.hpp>

@@ -2,7 +2,6 @@
 /// SPICE decks: to a flat netlist with compiled expressions, and back.
 
 #include <fetkit/spice/expression.hpp>
-#include <fetkit/spice/live.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/number.hpp>
 #include <fetkit/spice/options.hpp>

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <fetkit/io/scratch_folder.hpp>
+#include <fetkit/spice/live.hpp>
 
 #include "spice/decks.hpp"
 

@@ -3,8 +3,6 @@
 /// Its members mean what those of Bsim4 do.
 
 #include <fetkit/devices/bsim/bsim3/charges.hpp>
-#include <fetkit/devices/bsim/bsim3/check.hpp>
-#include <fetkit/devices/bsim/bsim3/check_dynamic.hpp>
 #include <fetkit/devices/bsim/bsim3/dynamic.hpp>
 #include <fetkit/devices/bsim/bsim3/noise.hpp>
 #include <fetkit/devices/bsim/bsim3/prepare.hpp>
@@ -39,9 +37,7 @@ struct Bsim3 {
     [[nodiscard]] static ForeignName foreign(std::string_view key) { return detail::bsim::bsim3_foreign(key); }
 
     [[nodiscard]] static std::vector<Finding> check(const Parameters<double, Schema>& values,
-                                                    const Geometry<double>& geometry, double temperature) {
-        return detail::bsim::check_bsim3(values, geometry, temperature);
-    }
+                                                    const Geometry<double>& geometry, double temperature);
 
     template <Real P>
     [[nodiscard]] static Prepared<P> prepare(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
@@ -85,9 +81,7 @@ struct Bsim3 {
     }
 
     [[nodiscard]] static std::vector<Finding> check_dynamic(const Parameters<double, Schema>& values,
-                                                            const Geometry<double>& geometry, double /*temperature*/) {
-        return detail::bsim::check_bsim3_dynamic(values, geometry);
-    }
+                                                            const Geometry<double>& geometry, double /*temperature*/);
 
     template <Real P>
     [[nodiscard]] static Dynamic<P> prepare_dynamic(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
@@ -153,3 +147,7 @@ private:
 };
 
 }  // namespace fetkit::inline FETKIT_ISA
+
+#ifndef FETKIT_COMPILED
+#include <fetkit/devices/bsim/impl/bsim3.hpp>
+#endif

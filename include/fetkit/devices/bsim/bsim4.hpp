@@ -10,8 +10,6 @@
 /// Throughout this folder, chapter and equation numbers are those of the BSIM4 4.8 user's manual; docs/bsim.md says
 /// what else the code was written from.
 
-#include <fetkit/devices/bsim/bsim4/check.hpp>
-#include <fetkit/devices/bsim/bsim4/check_dynamic.hpp>
 #include <fetkit/devices/bsim/bsim4/dynamic.hpp>
 #include <fetkit/devices/bsim/bsim4/intrinsic.hpp>
 #include <fetkit/devices/bsim/bsim4/prepare.hpp>
@@ -53,9 +51,7 @@ struct Bsim4 {
 
     /// Faults and doubts that appear only at a size and a temperature [K].
     [[nodiscard]] static std::vector<Finding> check(const Parameters<double, Schema>& values,
-                                                    const Geometry<double>& geometry, double temperature) {
-        return detail::bsim::check_bsim4(values, geometry, detail::bsim::Temperatures<double>::all(temperature));
-    }
+                                                    const Geometry<double>& geometry, double temperature);
 
     template <Real P>
     [[nodiscard]] static Prepared<P> prepare(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
@@ -113,9 +109,7 @@ struct Bsim4 {
 
     /// The rest is what a DynamicModel gives: see model/dynamic.hpp.
     [[nodiscard]] static std::vector<Finding> check_dynamic(const Parameters<double, Schema>& values,
-                                                            const Geometry<double>& geometry, double temperature) {
-        return detail::bsim::check_bsim4_dynamic(values, geometry, temperature);
-    }
+                                                            const Geometry<double>& geometry, double temperature);
 
     /// The result stays right for a `prepared` that add_to_delvto() has changed since.
     template <Real P>
@@ -183,3 +177,7 @@ private:
 };
 
 }  // namespace fetkit::inline FETKIT_ISA
+
+#ifndef FETKIT_COMPILED
+#include <fetkit/devices/bsim/impl/bsim4.hpp>
+#endif

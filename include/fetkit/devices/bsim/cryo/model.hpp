@@ -77,12 +77,7 @@ struct CryoBsim4 {
     }
 
     [[nodiscard]] static std::vector<Finding> check(const Parameters<double, Schema>& values,
-                                                    const Geometry<double>& geometry, double temperature) {
-        std::vector<Finding> findings = detail::bsim::check_bsim4(detail::cryo::core_of(values), geometry,
-                                                                  detail::cryo::temperatures(values, temperature));
-        detail::cryo::check_cold_use(values, temperature, findings);
-        return findings;
-    }
+                                                    const Geometry<double>& geometry, double temperature);
 
     template <Real P>
     [[nodiscard]] static Prepared<P> prepare(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
@@ -124,16 +119,7 @@ struct CryoBsim4 {
 
     /// Charges and noise are BSIM4's on the cold channel, so they follow its threshold and swing.
     [[nodiscard]] static std::vector<Finding> check_dynamic(const Parameters<double, Schema>& values,
-                                                            const Geometry<double>& geometry, double temperature) {
-        std::vector<Finding> findings = Bsim4::check_dynamic(detail::cryo::core_of(values), geometry, temperature);
-        if (temperature < detail::cryo::warm_limit) {
-            findings.push_back({"temperature", "the cryogenic model's charges and noise are not validated by data",
-                                "take them as estimates, and compare with C-V and noise measurements at " +
-                                    format_number(temperature) + " K",
-                                false});
-        }
-        return findings;
-    }
+                                                            const Geometry<double>& geometry, double temperature);
 
     template <Real P>
     [[nodiscard]] static Dynamic<P> prepare_dynamic(const Parameters<P, Schema>& values, const Geometry<P>& geometry,
@@ -207,3 +193,7 @@ template <Model M>
 }
 
 }  // namespace fetkit::inline FETKIT_ISA
+
+#ifndef FETKIT_COMPILED
+#include <fetkit/devices/bsim/cryo/impl/model.hpp>
+#endif

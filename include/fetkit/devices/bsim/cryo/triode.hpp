@@ -50,10 +50,7 @@ struct CryoTriode {
 
     /// With all four factors given, the card supplies only the size, and its temperature laws play no part.
     [[nodiscard]] static std::vector<Finding> check(const Parameters<double, Schema>& p,
-                                                    const Geometry<double>& geometry, double temperature) {
-        const bool all_given = p.given("mu_eff") && p.given("q_ch0") && p.given("v_b") && p.given("e_sat");
-        return Bsim4::check(detail::cryo::core_of(p), geometry, all_given ? p["tnom"] + zero_celsius : temperature);
-    }
+                                                    const Geometry<double>& geometry, double temperature);
 
     template <Real P>
     [[nodiscard]] static Prepared<P> prepare(const Parameters<P, Schema>& p, const Geometry<P>& geometry,

@@ -35,4 +35,10 @@ FETKIT_ENTRY Device<CryoTriode> triode_preset(std::string_view name) {
                      "join nmos1, nmos2 or nmos3, fit or foundry, and rt or lht, as in nmos1_fit_lht");
 }
 
+FETKIT_ENTRY std::vector<Finding> CryoTriode::check(const Parameters<double, Schema>& p,
+                                                    const Geometry<double>& geometry, double temperature) {
+    const bool all_given = p.given("mu_eff") && p.given("q_ch0") && p.given("v_b") && p.given("e_sat");
+    return Bsim4::check(detail::cryo::core_of(p), geometry, all_given ? p["tnom"] + zero_celsius : temperature);
+}
+
 }  // namespace fetkit::inline FETKIT_ISA
