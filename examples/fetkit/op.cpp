@@ -4,6 +4,7 @@
 #include <fetkit/circuit/measure_warnings.hpp>
 #include <fetkit/circuit/measures.hpp>
 
+#include <array>
 #include <cmath>
 #include <iostream>
 
@@ -33,6 +34,34 @@ void list_variables(const fetkit::Netlist& netlist, bool as_json, Json& result) 
     }
 }
 
+Json to_json(const std::vector<fetkit::TransistorState>& transistors) {
+    Json::object_t all;
+    for (const fetkit::TransistorState& t : transistors) {
+        all.emplace_back(t.name, Json{{"region", t.region},
+                                      {"id", t.id},
+                                      {"gm", t.gm},
+                                      {"gm_id", t.gm_id},
+                                      {"vth", t.vth},
+                                      {"vdsat", t.vdsat}});
+    }
+    return all;
+}
+
+void print_table(const std::vector<fetkit::TransistorState>& transistors) {
+    if (transistors.empty()) return;
+    const auto line = [](const std::array<std::string, 7>& cells) {
+        std::cout << "  ";
+        for (std::size_t i = 1; i < cells.size(); ++i) std::cout << padded(cells[i], i == 1 ? 14 : 11);
+        std::cout << cells.front() << '\n';  // Last, since a PDK's names are long.
+    };
+    std::cout << '\n';
+    line({"transistor", "region", "id", "gm", "gm/id", "vth", "vdsat"});
+    for (const fetkit::TransistorState& t : transistors) {
+        line({t.name, t.region, with_unit(t.id, "A"), with_unit(t.gm, "S"), fetkit::format_number(t.gm_id, 4) + " /V",
+              with_unit(t.vth, "V"), with_unit(t.vdsat, "V")});
+    }
+}
+
 void draw(const fetkit::Circuit& circuit, const Arguments& arguments) {
     plot::save({.panels = {butterfly_panel(circuit, "Read", {}), butterfly_panel(circuit, "Hold", {.wl = 0.0})}},
                arguments.text("--plot"), input_files(arguments, circuit.netlist()));
@@ -56,11 +85,9 @@ int run(const Arguments& arguments) {
     if (arguments.has("--plot")) draw(circuit, arguments);
 
     const double celsius = circuit.netlist().temperature - fetkit::zero_celsius;
-    Json result{{"converged", converged},
-                {"temperature_k", circuit.netlist().temperature},
-                {"measures", Json::object()},
-                {"voltages", solution.voltages},
-                {"currents", solution.currents}};
+    Json result{{"converged", converged},        {"temperature_k", circuit.netlist().temperature},
+                {"measures", Json::object()},    {"voltages", solution.voltages},
+                {"currents", solution.currents}, {"transistors", to_json(solution.transistors)}};
     for (std::size_t i = 0; i < measures.size(); ++i) result["measures"][measures[i]] = values[i];
     add_cell_levels(result, circuit.netlist(), circuit.cell(), measures);
     if (!arguments.has("--json")) {
@@ -73,6 +100,7 @@ int run(const Arguments& arguments) {
                 print_row("v(" + node + ")", with_unit(voltage, "V", 6));
             for (const auto& [source, current] : solution.currents)
                 print_row("i(" + source + ")", with_unit(current, "A", 6));
+            print_table(solution.transistors);
         }
     }
     if (arguments.has("--variables")) list_variables(circuit.netlist(), arguments.has("--json"), result);

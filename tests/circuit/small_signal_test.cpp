@@ -96,6 +96,8 @@ TEST_CASE("a transistor's quantities are ngspice's, for N and P and with the end
     }
     CHECK(measure(circuit, {"@m1[region]", "@M2[Region]", "@x3[region]", "@m.x3.m1[region]"}) ==
           std::vector{2.0, 1.0, 3.0, 3.0});
+    const TransistorState listed = solve_dc(circuit).transistors.at(1);
+    CHECK((listed.name == "m2" && listed.region == "linear" && listed.gm == values[9] && listed.vdsat == values[13]));
     CHECK(measure_unit("@m1[gm_id]") == "1/V");
     CHECK_THROWS_WITH(measure(circuit, {"@m1[cgg]"}), ContainsSubstring("with_charges"));
     CHECK_THROWS_WITH(measure(circuit, {"@m1[gn]"}), ContainsSubstring("no quantity 'gn'"));

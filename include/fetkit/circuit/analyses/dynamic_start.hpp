@@ -6,6 +6,7 @@
 
 #include <fetkit/circuit/analyses/analysis.hpp>
 #include <fetkit/circuit/analyses/closed_circuit.hpp>
+#include <fetkit/circuit/analyses/state_search.hpp>
 #include <fetkit/circuit/bound_deck.hpp>
 #include <fetkit/circuit/system/dynamic_circuit.hpp>
 #include <fetkit/circuit/system/linear_system.hpp>
@@ -58,7 +59,15 @@ public:
     [[nodiscard]] const BoundDeck& deck() const { return deck_; }
     /// Of the deck without the pins, for Regime::dynamic.
     [[nodiscard]] const Equations& equations() const { return equations_; }
-    [[nodiscard]] const std::vector<Diagnostic>& warnings() const { return warnings_; }
+    /// About `.ic`, and a state that the deck leaves to chance.
+    [[nodiscard]] std::vector<Diagnostic> warnings() const {
+        if (!closed_) return warnings_;
+        Samples samples(deck_);
+        DcSolver solver(closed_->equations(), samples);
+        std::vector<Diagnostic> all = StateSearch(*closed_).warnings(solver);
+        all.insert(all.end(), warnings_.begin(), warnings_.end());
+        return all;
+    }
 
 private:
     friend class StartSolver;

@@ -29,7 +29,7 @@ public:
                                   std::span<Pack> charges) override {
         const double sign = polarity();
         const PortVoltages<Pack> ports = with_n_type_signs(bias.ports, sign);
-        const InternalVoltages<Pack> u = predict_internal(*bias.internal, ports);
+        const InternalVoltages<Pack> u = with_the_same_drops(*bias.internal, ports);
         const BranchState<Pack> state = state_at(u);
         stored_ = branch_charges(state);
         step_ = internal_step(resistors().present ? with_charging(state.currents, rate) : state.currents, resistors(),
@@ -105,6 +105,15 @@ private:
     [[nodiscard]] virtual NoiseSources<Pack> sources_at(const InternalVoltages<Pack>& u,
                                                         const Pack& frequency) const = 0;
 
+    /// The last step's slopes would count its charging currents again, so they are no guide to the next.
+    [[nodiscard]] static InternalVoltages<Pack> with_the_same_drops(const InternalState& last,
+                                                                    const PortVoltages<Pack>& ports) {
+        InternalVoltages<Pack> u =
+            without_drops<Pack>({ports[0] - last.ports[0], ports[1] - last.ports[1], ports[2] - last.ports[2]});
+        for (std::size_t i = 0; i < u.size(); ++i) u[i] += last.voltages[i].value;
+        return u;
+    }
+
     template <std::size_t N>
     [[nodiscard]] static Pack along(const Dual<Pack, N>& x, const Pack* changes) {
         Pack sum = x.value;
@@ -167,7 +176,8 @@ private:
 
     [[nodiscard]] double polarity() const override { return constants_->prepared.polarity; }
     [[nodiscard]] const Resistors<Pack>& resistors() const override { return constants_->prepared.resistors; }
-    [[nodiscard]] BranchState<Pack> state_at(const InternalVoltages<Pack>& u) const override {
+    [[nodiscard]] FETKIT_NOINLINE FETKIT_FLATTEN BranchState<Pack> state_at(
+        const InternalVoltages<Pack>& u) const override {
         return branch_state<M>(constants_->prepared, constants_->dynamic, u);
     }
     [[nodiscard]] NoiseSources<Pack> sources_at(const InternalVoltages<Pack>& u, const Pack& frequency) const override {

@@ -2,6 +2,7 @@
 
 #include <fetkit/circuit/analyses/closed_circuit.hpp>
 #include <fetkit/circuit/analyses/state_search.hpp>
+#include <fetkit/circuit/analyses/transistor_reading.hpp>
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/circuit/dc_solution.hpp>
 #include <fetkit/circuit/system/newton.hpp>
@@ -32,6 +33,17 @@ FETKIT_ENTRY DcSolution solve_dc(const Circuit& circuit, std::span<const double>
         for (const std::size_t node : element.nodes) {
             if (node != 0) solution.voltages[netlist.nodes[node]] = reported(voltages[node]);
         }
+    }
+    for (const detail::Term& term : closed.equations().terms) {
+        if (term.type != &detail::mosfet || !solution.converged) continue;
+        const detail::TransistorReading read = detail::read_transistor(solver, samples, term, false);
+        const double region = read.region[0];
+        solution.transistors.push_back({netlist.elements[term.element].name,
+                                        region == 1.0   ? "linear"
+                                        : region == 2.0 ? "saturation"
+                                        : region == 3.0 ? "subthreshold"
+                                                        : "",
+                                        read.id[0], read.gm[0], read.gm_id[0], read.vth[0], read.vdsat[0]});
     }
     samples.load_nominal();
     solution.warnings = detail::StateSearch(closed).warnings(solver);

@@ -2,6 +2,7 @@
 
 #include <fetkit/circuit/analyses/measures/bench_plan.hpp>
 #include <fetkit/circuit/analyses/measures/recorder.hpp>
+#include <fetkit/circuit/measure_warnings.hpp>
 #include <fetkit/circuit/testbench.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/text/listing.hpp>
@@ -27,6 +28,8 @@ namespace detail {
 
 [[nodiscard]] inline std::vector<Diagnostic> warnings_of(const BenchPlan& plan) {
     std::vector<Diagnostic> warnings = plan.schedule.warnings();
+    if (plan.dc_measures.empty()) return warnings;
+    for (Diagnostic& warning : measure_warnings(plan.circuit, plan.dc_measures)) warnings.push_back(std::move(warning));
     return warnings;
 }
 

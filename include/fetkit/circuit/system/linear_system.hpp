@@ -44,32 +44,22 @@ public:
     /// The entries, in the pattern's order. Factorising leaves them as they are.
     [[nodiscard]] std::span<T> matrix() { return matrix_; }
 
-    /// A singular matrix leaves its lane not finite. Returns the lanes in which a pivot had to be made positive; those
-    /// keep the diagonal pivots.
-    /// @param made_positive  flags of the rows, if any, whose diagonal pivot is replaced by its magnitude
-    PackMask factorise(std::span<const char> made_positive = {}) {
+    /// A singular matrix leaves its lane not finite.
+    void factorise() {
         std::fill(row_sizes_.begin(), row_sizes_.end(), Pack(0.0));
         for (std::size_t i = 0; i < matrix_.size(); ++i) {
             row_sizes_[plan_.pattern.positions()[i].first] += size_of(matrix_[i]);
         }
-        const typename SparseLu<T>::Verdict verdict = first_.factorise(matrix_, row_sizes_, made_positive);
+        const PackMask sound = first_.factorise(matrix_, row_sizes_);
         redos_.clear();
-        if (!all(verdict.sound || verdict.negative)) redo(!(verdict.sound || verdict.negative));
-        return verdict.negative;
-    }
-
-    /// The lanes in which elimination on the diagonal meets a negative pivot in one of the flagged rows. The factors
-    /// stay as they are.
-    [[nodiscard]] PackMask has_negative_pivot(std::span<const char> rows) {
-        if (!spare_) spare_.emplace(plan_.by_structure);
-        return spare_->factorise(matrix_, row_sizes_, rows).negative;
+        if (!all(sound)) redo(!sound);
     }
 
     /// After factorise(): +1 or -1 for the matrix as it now stands, but for a sign that is the same for all; 0 where
     /// the diagonal pivots cannot tell. The factors stay as they are.
     [[nodiscard]] Pack sign_of_determinant() requires std::same_as<T, Pack> {
         if (!spare_) spare_.emplace(plan_.by_structure);
-        Pack sign = select(spare_->factorise(matrix_, row_sizes_, {}).sound, 1.0, 0.0);
+        Pack sign = select(spare_->factorise(matrix_, row_sizes_), 1.0, 0.0);
         for (const PivotOrder::Pivot& pivot : plan_.by_structure.pivots)
             sign = select(spare_->inverse_of(pivot) < 0.0, -sign, sign);
         return sign;
@@ -97,7 +87,7 @@ private:
         for (const Pack& size : row_sizes_) lanes = lanes && is_finite(size) && size > 0.0;  // Others are past help.
         if (plan_.by_nominal_values && any(lanes)) {
             SparseLu<T> lu(*plan_.by_nominal_values);
-            const PackMask served = lanes && lu.factorise(matrix_, row_sizes_, {}).sound;
+            const PackMask served = lanes && lu.factorise(matrix_, row_sizes_);
             redos_.push_back({plan_.by_nominal_values, std::move(lu), served});
             lanes = lanes && !served;
         }
@@ -112,7 +102,7 @@ private:
             }
             const auto order = std::make_shared<const PivotOrder>(order_by_values(plan_.pattern, std::move(values)));
             redos_.push_back({order, SparseLu<T>(*order), alike});
-            redos_.back().lu.factorise(matrix_, row_sizes_, {});
+            redos_.back().lu.factorise(matrix_, row_sizes_);
             lanes = lanes && !alike;
         }
     }

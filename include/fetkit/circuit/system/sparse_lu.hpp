@@ -31,46 +31,36 @@ template <MatrixLanes T>
 template <MatrixLanes T>
 class SparseLu {
 public:
-    /// What a factorisation met, by lane.
-    struct Verdict {
-        PackMask sound = true;      ///< No pivot was zero, and rounding cost no row more than about seven digits.
-        PackMask negative = false;  ///< A pivot that was to be positive was not.
-    };
-
     /// `order` must outlive this.
     explicit SparseLu(const PivotOrder& order) : order_(&order), factors_(order.entries), work_(order.pivots.size()) {}
 
-    /// @param row_sizes      the sum of size_of() over each row of `matrix`
-    /// @param made_positive  flags of the rows, if any, whose diagonal pivot is replaced by its magnitude
-    Verdict factorise(std::span<const T> matrix, std::span<const Pack> row_sizes, std::span<const char> made_positive) {
+    /// Returns the sound lanes: no pivot was zero, and rounding cost no row more than about seven digits.
+    /// @param row_sizes  the sum of size_of() over each row of `matrix`
+    PackMask factorise(std::span<const T> matrix, std::span<const Pack> row_sizes) {
         // A Newton step is still good with nine digits, and amplifiers of a few stages stay below this.
         constexpr double most_growth = 1e7;
         std::fill(std::copy(matrix.begin(), matrix.end(), factors_.begin()), factors_.end(), T{});
-        Verdict verdict;
+        PackMask sound = true;
         const std::size_t* target = order_->updates.data();
         for (const PivotOrder::Pivot& pivot : order_->pivots) {
             T& inverse_pivot = factors_[pivot.entry];
             if constexpr (std::same_as<T, Pack>) {
-                if (!made_positive.empty() && made_positive[pivot.row] != 0 && pivot.row == pivot.column) {
-                    verdict.negative = verdict.negative || inverse_pivot < 0.0;
-                    inverse_pivot = abs(inverse_pivot);
-                }
                 inverse_pivot = 1.0 / inverse_pivot;
             } else {
                 inverse_pivot = inverse(inverse_pivot);
             }
-            verdict.sound = verdict.sound && is_finite(size_of(inverse_pivot));
+            sound = sound && is_finite(size_of(inverse_pivot));
             Pack rest = 0.0;
             for (const PivotOrder::Neighbour& right : pivot.right) rest += size_of(factors_[right.entry]);
             for (const PivotOrder::Neighbour& below : pivot.below) {
                 const T factor = factors_[below.entry] = factors_[below.entry] * inverse_pivot;
-                verdict.sound = verdict.sound && size_of(factor) * rest <= most_growth * row_sizes[below.index];
+                sound = sound && size_of(factor) * rest <= most_growth * row_sizes[below.index];
                 for (const PivotOrder::Neighbour& right : pivot.right) {
                     factors_[*target++] -= factor * factors_[right.entry];
                 }
             }
         }
-        return verdict;
+        return sound;
     }
 
     [[nodiscard]] const T& inverse_of(const PivotOrder::Pivot& pivot) const { return factors_[pivot.entry]; }
