@@ -18,11 +18,19 @@
 #include <fetkit/numeric/config.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
+
+/// A step's error, as a share of the swing, that gives measures this relative error. The one goes as h^3 and the other
+/// as h^2; the factor is from SRAM cells, comparators and rings.
+[[nodiscard]] inline double step_tolerance(double accuracy) { return 2.0 * accuracy * std::sqrt(accuracy); }
+
+/// The angle that a smooth source may turn in one step [rad]: a sine's error is then the tolerance.
+[[nodiscard]] inline double step_angle(double tolerance) { return std::cbrt(12.0 * tolerance); }
 
 class Integrator {
 public:
@@ -33,6 +41,7 @@ public:
           equations_(circuit.equations()),
           stimuli_(stimuli),
           tolerance_(tolerance),
+          growth_a_step_(std::min(1.5 * step_angle(tolerance), most_growth_a_step)),
           system_(equations_.matrix),
           unknowns_(equations_.topology.unknowns),
           rows_(unknowns_.size()),
@@ -75,7 +84,6 @@ public:
         stimuli_.drive_currents(time, circuit_);
         if (!all(is_finite(internal_move))) circuit_.forget_internal_nodes(!is_finite(internal_move));
         solve();
-        const PackMask outrun = outruns(first);
         Pack largest = 0.0;
         Pack agreement = 0.0;
         for (std::size_t i = 0; i < unknowns_.size(); ++i) {
@@ -86,7 +94,9 @@ public:
             if (!unknown.is_current) agreement += move_[i] * unknown.last_move;
         }
         const Pack error = max(largest * StepControl::error_per_move(step), square(internal_move) / bend_voltage);
-        return {error / (tolerance_ * swing_) + 0.0 * internal_move, agreement < 0.0, outrun};
+        StepControl::Attempt result{error / (tolerance_ * swing_) + 0.0 * internal_move, agreement < 0.0};
+        watch_growth(step, result);
+        return result;
     }
 
     /// Moves the circuit to the solution, and in the `accepted` lanes takes it for the past.
@@ -117,11 +127,12 @@ public:
     [[nodiscard]] const PackMask& trapezoidal() const { return trapezoidal_; }
 
 private:
-    static constexpr double least_swing = 1e-3;    // [V] Smaller signals are resolved as finely as this one.
-    static constexpr double least_current = 1e-6;  // [A]
-    static constexpr double bend_voltage = 0.2;    // [V] An iteration that moves by v leaves about v^2 over this.
-    static constexpr double jump_limit = 0.3;      // [V]
-    static constexpr double steps_a_growth = 4.0;  // To each time constant of a mode that grows; 0.5 % off its rate.
+    static constexpr double least_swing = 1e-3;        // [V] Smaller signals are resolved as finely as this one.
+    static constexpr double least_current = 1e-6;      // [A]
+    static constexpr double bend_voltage = 0.2;        // [V] An iteration that moves by v leaves about v^2 over this.
+    static constexpr double jump_limit = 0.3;          // [V]
+    static constexpr double most_growth_a_step = 0.5;  // Rate times step, beyond which the step is taken again.
+    static constexpr double beyond_every_mode = 1e5;
 
     struct Unknown {
         Trail trail{};
@@ -155,13 +166,24 @@ private:
             matrix[e] = circuit_.conductances[e] + rate * circuit_.capacitances[e];
     }
 
+    /// The lanes in which a mode grows faster than `rate` [1/s]: det(G + s C) changes sign where s passes a mode's.
+    [[nodiscard]] PackMask grows_faster_than(const Pack& rate) {
+        set_matrix(rate);
+        return system_.sign_of_determinant() * usual_sign_ < 0.0;
+    }
+
     /// A latch near its balance hides a growing mode below any tolerance, and a long step would damp it or turn it
-    /// round. det(G + s C) changes sign at the mode's rate s, so compare the sign with that after the last corner.
-    [[nodiscard]] PackMask outruns(const PackMask& first) {
-        set_matrix(rule_.per_change * select(first, 1e3, 0.5 / steps_a_growth));
-        const Pack sign = system_.sign_of_determinant();
-        usual_sign_ = select(first, sign, usual_sign_);
-        return sign * usual_sign_ < 0.0;
+    /// round.
+    void watch_growth(const TrailStep& step, StepControl::Attempt& attempt) {
+        const PackMask first = step.inverse[1] == 0.0;
+        if (any(first)) {
+            set_matrix(beyond_every_mode * step.inverse[0]);
+            usual_sign_ = select(first, system_.sign_of_determinant(), usual_sign_);
+        }
+        attempt.growing = grows_faster_than(growth_a_step_ * step.inverse[0]);
+        attempt.outrun = any(attempt.growing)
+                             ? attempt.growing && grows_faster_than(most_growth_a_step * step.inverse[0])
+                             : PackMask(false);
     }
 
     void solve() {
@@ -179,6 +201,7 @@ private:
     const Equations& equations_;
     const Stimuli& stimuli_;
     double tolerance_;
+    double growth_a_step_;  ///< Rate times step that a growing mode is held to.
     LinearSystem<Pack> system_;
     std::vector<Unknown> unknowns_;
     std::vector<Row> rows_;

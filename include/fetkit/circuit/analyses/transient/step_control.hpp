@@ -50,9 +50,10 @@ public:
     }
 
     struct Attempt {
-        Pack error;         ///< Against the tolerance; NaN if the step failed.
-        PackMask reversed;  ///< The Newton move points against the last one.
-        PackMask outrun;    ///< Some mode grows too fast for this step, however small it still is.
+        Pack error;                ///< Against the tolerance; NaN if the step failed.
+        PackMask reversed;         ///< The Newton move points against the last one.
+        PackMask growing = false;  ///< Some mode grows too fast for this step, however small it still is;
+        PackMask outrun = false;   ///< or much too fast.
     };
 
     /// Returns those of `lanes` whose step stands.
@@ -69,12 +70,14 @@ public:
         const Pack ideal = safety * exp(-log(max(attempt.error, 1e-30)) / order);
         const Pack factor = select(is_finite(ideal), clamp(ideal, select(first, 0.01, 0.1), Pack(most_growth)), 0.1);
         wanted_ = select(stands || refused, factor * length, wanted_);
-        ceiling_ = select(refused && attempt.outrun, 0.6 * length, select(stands, 1.15 * ceiling_, ceiling_));
+        const Pack eased = select(stands, 1.3 * ceiling_, ceiling_);
+        ceiling_ = select(lanes && !jumping_ && attempt.growing, select(attempt.outrun, 0.25, 0.8) * length, eased);
         wanted_ = min(wanted_, ceiling_);
         begin_jump(refused && first && wanted_ < max(jump_share * room, 2.0 * least_share * stop_), room);
 
         alternations_ = select(stands, select(attempt.reversed, alternations_ + 1.0, 0.0), alternations_);
-        damped_ = (stands && (alternations_ >= 2.0 || attempt.error < quiet_error)) || (!stands && damped_);
+        damped_ = (stands && (alternations_ >= 2.0 || (attempt.error < quiet_error && wanted_ < ceiling_))) ||
+                  (!stands && damped_);
         return stands || landed;
     }
 
