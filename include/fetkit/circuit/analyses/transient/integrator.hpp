@@ -27,7 +27,7 @@ namespace fetkit::inline FETKIT_ISA::detail {
 
 /// A step's error, as a share of the swing, that gives measures this relative error. The one goes as h^3 and the other
 /// as h^2; the factor is from SRAM cells, comparators and rings.
-[[nodiscard]] inline double step_tolerance(double accuracy) { return 2.0 * accuracy * std::sqrt(accuracy); }
+[[nodiscard]] inline double step_tolerance(double accuracy) { return 1.4 * accuracy * std::sqrt(accuracy); }
 
 /// The angle that a smooth source may turn in one step [rad]: a sine's error is then the tolerance.
 [[nodiscard]] inline double step_angle(double tolerance) { return std::cbrt(12.0 * tolerance); }
