@@ -124,7 +124,7 @@ TEST_CASE("sigma_two_specs: each spec as when alone", "[conformance]") {
     CHECK_THAT(rates["pf_by_spec"]["read_snm > 50m"].get<double>(), WithinRel(3.45e-8, 0.3));
     CHECK_THAT(rates["pf_by_spec"]["write_margin > 250m"].get<double>(), WithinRel(6.9e-9, 0.3));
     CHECK_THAT(rates["pf_by_spec"]["read_current > 55u"].get<double>(), WithinRel(1.3e-11, 0.3));
-    CHECK(!rates["by_spec"]["read_snm > 50m"]["regions"].empty());
+    CHECK_THAT(rates["regions"].dump(), ContainsSubstring("read_snm"));
 }
 
 TEST_CASE("plot_ticks: no quantile beyond the samples, and ticks in microamperes", "[conformance]") {

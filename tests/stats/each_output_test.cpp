@@ -61,6 +61,24 @@ TEST_CASE("a specification that the joint search misses still counts in the tota
     CHECK(result.regions.at(0).output == 0);
 }
 
+TEST_CASE("a minor specification's region is listed") {
+    const auto blind_to_second = [](const Evaluator& some, const YieldOptions& options) {
+        YieldResult result = estimate_yield(some, options);
+        result.by_output.clear();
+        std::erase_if(result.regions, [](const FailureRegion& region) { return region.output == 1; });
+        result.regions.front().share = 1.0;
+        return result;
+    };
+    const Variation variation = Variation().normal("a", 0.0, 1.0).normal("b", 0.0, 1.0);
+    const Evaluator specs = make_evaluator(variation, [](auto x) { return std::array{4.0 - x[0], 4.5 - x[1]}; });
+    const YieldResult result =
+        detail::rare::estimate_each_output(specs, {.method = YieldMethod::surrogate, .threads = 1}, blind_to_second);
+    REQUIRE(result.regions.size() == 2);
+    CHECK(result.regions[1].output == 1);
+    CHECK_THAT(result.regions[1].share, WithinAbs(0.097, 0.02));
+    CHECK_THAT(result.regions[0].share + result.regions[1].share, WithinAbs(1.0, 1e-3));
+}
+
 TEST_CASE("each specification has its own margin at a sigma level") {
     const std::vector<MarginResult> margins =
         margins_at_sigma(three_units(), 5.0, {.method = YieldMethod::surrogate, .threads = 1});

@@ -15,6 +15,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <vector>
@@ -67,21 +68,45 @@ using Estimator = std::function<YieldResult(const Evaluator&, const YieldOptions
     return share;
 }
 
-/// Gives the total the regions and importances of the single outputs, in proportion to their rates.
-inline void describe_by_parts(YieldResult& total, double sum_of_rates) {
-    total.regions.clear();
-    total.importance.clear();
+/// Adds to the total's regions those of the single outputs that lie in another direction, with shares in proportion to
+/// the outputs' rates. The joint run gets by without a minor region, whose failures it may sample from a neighbour.
+inline void add_missing_regions(YieldResult& total) {
+    std::vector<FailureRegion> missing;
+    double sum = 0.0;
+    double added = 0.0;
+    for (const YieldResult& part : total.by_output) sum += negative_rate(part);
     for (const YieldResult& part : total.by_output) {
-        const double weight = negative_rate(part) / sum_of_rates;
         for (FailureRegion region : part.regions) {
-            region.share *= weight;
-            const auto smaller = [&](const FailureRegion& other) { return other.share < region.share; };
-            if (region.share >= 1e-3)
-                total.regions.insert(std::find_if(total.regions.begin(), total.regions.end(), smaller), region);
+            const auto alike = [&](const FailureRegion& known) {
+                const double product =
+                    std::inner_product(known.point.begin(), known.point.end(), region.point.begin(), 0.0);
+                return product >= 0.9 * known.distance * region.distance;
+            };
+            const auto listed = [&](const FailureRegion& known) {
+                return known.output == region.output || alike(known);
+            };
+            region.share *= negative_rate(part) / sum;
+            if (!(region.share >= 1e-3) || std::any_of(total.regions.begin(), total.regions.end(), listed)) continue;
+            added += region.share;
+            missing.push_back(region);
         }
-        total.importance.resize(std::max(total.importance.size(), part.importance.size()));
-        for (std::size_t i = 0; i < part.importance.size(); ++i) total.importance[i] += weight * part.importance[i];
     }
+    for (FailureRegion& region : total.regions) region.share *= 1.0 - added;
+    for (const FailureRegion& region : missing) {
+        const auto smaller = [&](const FailureRegion& other) { return other.share < region.share; };
+        total.regions.insert(std::find_if(total.regions.begin(), total.regions.end(), smaller), region);
+    }
+}
+
+/// The importances of the single outputs, in proportion to their rates.
+[[nodiscard]] inline std::vector<double> importance_of_parts(const YieldResult& total, double sum_of_rates) {
+    std::vector<double> importance;
+    for (const YieldResult& part : total.by_output) {
+        importance.resize(std::max(importance.size(), part.importance.size()));
+        for (std::size_t i = 0; i < part.importance.size(); ++i)
+            importance[i] += negative_rate(part) / sum_of_rates * part.importance[i];
+    }
+    return importance;
 }
 
 /// The total is also the sum of the single rates, less what the joint run saw of their overlap. Where that lies above
@@ -117,7 +142,8 @@ inline void correct_total(YieldResult& total) {
     total.ci_low = std::min(pf, std::max(largest_low, std::min(pf, sure) * std::exp(-1.96 * total.cov)));
     total.ci_high = std::min(1.0, pf * std::exp(1.96 * total.cov));
     total.history.push_back({total.calls, total.pf, total.ci_low, total.ci_high});
-    describe_by_parts(total, sum);
+    total.importance = importance_of_parts(total, sum);
+    total.regions.clear();  // For add_missing_regions() to fill.
     if (!seen) total.warnings.clear();
     if (!seen) total.status = YieldStatus::converged;
     for (const YieldResult& part : total.by_output) {
@@ -146,6 +172,8 @@ inline void correct_total(YieldResult& total) {
         if (!std::isnan(part.ci_high) || part.status == YieldStatus::no_failure_found) total.by_output[j] = part;
     }
     if (total.status != YieldStatus::cancelled) correct_total(total);
+    if (!std::isnan(total.pf)) add_missing_regions(total);
+
     for (std::size_t j = 0; j < outputs && !std::isnan(total.pf); ++j) {
         total.pf_by_output.resize(outputs);
         total.pf_by_output[j] = negative_rate(total.by_output[j]);
