@@ -89,6 +89,17 @@ TEST_CASE("an array's cells share the deck's global variables") {
     CHECK(run_fetkit({"yield", sources.deck, "--spec", "v(b) < 5", "--spares", "9", "--cells", "9"}).status == 2);
 }
 
+TEST_CASE("a spec that passes by far has a bound, alone, beside another and in an array") {
+    const Sources sources;
+    const json wide = answer({"yield", sources.deck, "--spec", "-60 < v(a) + v(b) < 60", "--cells", "1Meg"});
+    CHECK((wide["status"] == "bounded" && wide["pf"].is_null() && !wide["bound_basis"].get<std::string>().empty()));
+    CHECK(wide["array"]["loss_high"].get<double>() < 1e-6);
+    const json mixed = answer({"yield", sources.deck, "--spec", "1 < v(b) < 60"});
+    CHECK_THAT(mixed["pf"].get<double>(), WithinAbs(1.0 - tail(1.0), 0.05));
+    CHECK(mixed["nominal_fails"] == true);
+    CHECK(mixed["by_spec"]["v(b) < 60"]["status"] == "bounded");
+}
+
 TEST_CASE("summaries say which variables act") {
     const Sources sources;
     const json counts = answer({"mc", sources.deck, "--measure", "v(b)", "--vary", "local"})["variation"];

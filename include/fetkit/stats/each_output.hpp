@@ -127,7 +127,7 @@ inline void correct_total(YieldResult& total) {
     double overlap = -negative;
     for (const double rate : total.pf_by_output) overlap += rate;
     const double pf = std::min(1.0, sum - overlap + (seen ? total.pf - negative : 0.0));
-    if (!(sum > 0.0) || !std::isfinite(error) || (seen && !(pf > total.ci_high))) return;
+    if (!(sum > 0.0) || !std::isfinite(error) || pf <= total.ci_high) return;
 
     // Failures that the joint run missed may be those of several outputs at once, so only the largest counts for sure.
     double sure = seen ? total.pf : 0.0;
@@ -144,10 +144,17 @@ inline void correct_total(YieldResult& total) {
     total.history.push_back({total.calls, total.pf, total.ci_low, total.ci_high});
     total.importance = importance_of_parts(total, sum);
     total.regions.clear();  // For add_missing_regions() to fill.
-    if (!seen) total.warnings.clear();
-    if (!seen) total.status = YieldStatus::converged;
+    if (!seen) {
+        total.status = YieldStatus::converged;
+        total.warnings.clear();
+        total.bound_basis.clear();
+    }
     for (const YieldResult& part : total.by_output) {
-        if (part.ci_high > 0.1 * pf && part.status != YieldStatus::converged) total.status = YieldStatus::unreliable;
+        if (part.status == YieldStatus::bounded) {
+            total.ci_high = std::min(1.0, total.ci_high + part.ci_high);
+        } else if (part.status != YieldStatus::converged && part.ci_high > 0.1 * pf) {
+            total.status = part.status == YieldStatus::budget_spent ? part.status : YieldStatus::unreliable;
+        }
     }
 }
 
@@ -171,6 +178,7 @@ inline void correct_total(YieldResult& total) {
         if (part.status == YieldStatus::cancelled) total.status = part.status;
         if (!std::isnan(part.ci_high) || part.status == YieldStatus::no_failure_found) total.by_output[j] = part;
     }
+    const bool was_settled = total.status == YieldStatus::converged || std::isnan(total.pf);
     if (total.status != YieldStatus::cancelled) correct_total(total);
     if (!std::isnan(total.pf)) add_missing_regions(total);
 
@@ -178,7 +186,7 @@ inline void correct_total(YieldResult& total) {
         total.pf_by_output.resize(outputs);
         total.pf_by_output[j] = negative_rate(total.by_output[j]);
         const YieldStatus status = total.by_output[j].status;
-        if (total.status != YieldStatus::converged) continue;
+        if (!was_settled) continue;
         if (status != YieldStatus::budget_spent && status != YieldStatus::unreliable) continue;
         total.warnings.push_back(
             {{},
