@@ -1,5 +1,6 @@
 #include "simulation.hpp"
 #include "report.hpp"
+#include "second_opinion.hpp"
 
 #include <fetkit/analysis/circuit_evaluator.hpp>
 #include <fetkit/analysis/command_evaluator.hpp>
@@ -131,6 +132,9 @@ Simulation load_simulation(const Arguments& arguments, const std::string& quanti
     const bool cheap = arguments.choice("--cost", {"cheap", "costly"}) == 0;
     Simulation simulation = simulator::chosen(arguments, quantity);
     if (arguments.has("--cost")) simulation.evaluator.cost = cheap ? fetkit::Cost::cheap : fetkit::Cost::costly;
+    if (simulation.netlist && !simulation.circuit)
+        warn(second_opinion(*simulation.netlist, simulation.cell, simulation.measures));
+
     return simulation;
 }
 

@@ -117,6 +117,12 @@ TEST_CASE("zero_margin: a collapsed cell fails '> 0'", "[conformance]") {
     CHECK_THAT(result["pf"].get<double>(), WithinAbs(0.43, 0.06));
 }
 
+TEST_CASE("metastable: ngspice's route warns of the unstable balance too", "[conformance]") {
+    const detail::ProcessResult run =
+        run_fetkit({"mc", trust_case("metastable"), "--measure", "v(q)", "--samples", "2", "--simulator", "ngspice"});
+    CHECK_THAT(run.errors, ContainsSubstring("unstable"));
+}
+
 TEST_CASE("array_global: a million cells on one die", "[conformance]") {
     const json result = answer({"yield", trust_case("array_global"), "--spec", "read_snm>50m", "--cells", "1Meg"});
     CHECK_THAT(result["array"]["yield"].get<double>(), WithinAbs(0.81, 0.02));

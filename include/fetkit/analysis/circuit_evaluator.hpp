@@ -27,7 +27,7 @@ void require_variation(const Netlist& netlist);
 
 }  // namespace detail
 
-/// "V" or "A" for a spec on voltages or on currents, their sums, differences, `abs`, `min` and `max`; else empty.
+/// "V", "A", ... for a spec on measures of one unit, their sums, differences, `abs`, `min` and `max`; else empty.
 [[nodiscard]] std::string margin_unit(const Spec& spec);
 
 /// One output for each measure, NaN where a sample does not converge. Throws InputError for a measure that the circuit

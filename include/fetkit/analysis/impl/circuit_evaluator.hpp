@@ -53,9 +53,10 @@ FETKIT_ENTRY std::vector<std::string> global_variable_names(const Netlist& netli
     return names;
 }
 
-/// The unit of a probe: "V", "A", or empty if it is not known.
+/// The unit of a probe, or empty if it is not known.
 [[nodiscard]] inline std::string probe_unit(const Probe& probe) {
     if (probe.kind == Probe::Kind::name) return measure_unit(probe.first);
+    if (probe.kind == Probe::Kind::device) return measure_unit('@' + probe.first + '[' + probe.second + ']');
     return probe.kind == Probe::Kind::current ? "A" : "V";
 }
 
