@@ -117,10 +117,18 @@ TEST_CASE("zero_margin: a collapsed cell fails '> 0'", "[conformance]") {
     CHECK_THAT(result["pf"].get<double>(), WithinAbs(0.43, 0.06));
 }
 
-TEST_CASE("metastable: ngspice's route warns of the unstable balance too", "[conformance]") {
-    const detail::ProcessResult run =
-        run_fetkit({"mc", trust_case("metastable"), "--measure", "v(q)", "--samples", "2", "--simulator", "ngspice"});
-    CHECK_THAT(run.errors, ContainsSubstring("unstable"));
+TEST_CASE("ngspice's route starts a latch from its .ic, and warns where no start is stated") {
+    const detail::ScratchFolder folder;
+    const std::string deck = (folder.path() / "latch.cir").string();
+    const std::string latch =
+        "* latch\n.model n nmos level=1 vto=0.4 kp=200u\nvdd vdd 0 {agauss(1, 1m, 1)}\nr1 vdd q 100k\nr2 vdd qb 100k\n"
+        "m1 q qb 0 0 n w=10u l=1u\nm2 qb q 0 0 n w=10u l=1u\n";
+    const std::vector<std::string> arguments{"mc",        deck, "--measure",   "v(q)",
+                                             "--samples", "2",  "--simulator", "ngspice"};
+    write_output_file(deck, latch);
+    CHECK_THAT(run_fetkit(arguments).errors, ContainsSubstring("several stable states"));
+    write_output_file(deck, latch + ".ic v(q)=1 v(qb)=0\n");
+    CHECK_THAT(answer(arguments)["measures"]["v(q)"]["mean"].get<double>(), WithinAbs(1.0, 0.01));
 }
 
 TEST_CASE("array_global: a million cells on one die", "[conformance]") {

@@ -42,6 +42,9 @@ public:
         if (!reads_deck) {
             bench_.netlist.elements.clear();
             bench_.netlist.nodesets.clear();
+        } else {  // ngspice reads .ic in a transient only; here it is a stated start, as it is to fetkit's solver.
+            std::vector<NodeValue>& start = bench_.netlist.nodesets;
+            start.insert(start.end(), deck_.initial_voltages.begin(), deck_.initial_voltages.end());
         }
         std::erase_if(bench_.netlist.directives, [](const Directive& line) { return line.keyword != ".options"; });
         bench_.probes = probes;
