@@ -30,7 +30,10 @@ namespace program {
     try {
         fetkit::CircuitOptions options;
         options.cell = cell;
-        return measure_warnings(fetkit::Circuit(netlist, options), at_dc);
+        std::vector<fetkit::Diagnostic> warnings = measure_warnings(fetkit::Circuit(netlist, options), at_dc);
+        for (fetkit::Diagnostic& warning : warnings)
+            warning.cause += " (by fetkit's own solver; ngspice's values may differ)";
+        return warnings;
     } catch (const fetkit::InputError&) {
         return {};  // It holds something that only ngspice solves.
     }
