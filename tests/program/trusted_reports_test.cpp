@@ -72,7 +72,7 @@ TEST_CASE("specs in different units have a rate and a margin each") {
 
     const json window = answer({"yield", sources.deck, "--spec", "-4 < v(b) / 2 < 4", "--sigma", "3"});
     CHECK_THAT(window["margin"]["value"].get<double>(), WithinAbs(4.0 - 3.2052 / 2.0, 0.04));  // Q(3.2052) = Q(3) / 2
-    CHECK(window["margin"]["unit"] == "");
+    CHECK(window["margin"]["unit"].get<std::string>().empty());
 }
 
 TEST_CASE("an array's cells share the deck's global variables") {
