@@ -4,7 +4,7 @@ Prints a Ninja file that compiles each of the library's headers alone, and with 
 
 Most of the time would go into parsing the same includes again and again. So some headers are precompiled, and each of
 the others starts from the costliest of those that it includes. That adds nothing which it does not include itself, and
-so hides no omission. Precompiled headers are not stacked, on which clang 14 crashes.
+so hides no omission. None is read on top of another, on which clang 14 crashes.
 """
 
 import functools
@@ -67,12 +67,11 @@ def choose_bases(headers, compiled):
     return chosen
 
 
-clang = shlex.join(sys.argv[3:])
-print("rule precompile")
-print(f"  command = echo '#include <$header>' >$out.hpp && {clang} $options -fpch-instantiate-templates -x c++-header"
-      " $out.hpp -o $out")
-print("rule check")
-print(f"  command = echo '#include <$header>' | {clang} $options -fsyntax-only -x c++ -")
+# As a precompiled header its whole text is checked, but Eigen's templates are not instantiated, which halves the time.
+clang = shlex.join([*sys.argv[3:], "-x", "c++-header", "-fno-pch-instantiate-templates"])
+for rule, output in (("precompile", "$out"), ("check", "/dev/null")):
+    print(f"rule {rule}")
+    print(f"  command = echo '#include <$header>' >$out.hpp && {clang} $options $out.hpp -o {output}")
 for compiled, mode, macro in ((False, "whole", ""), (True, "compiled", "-DFETKIT_COMPILED")):
     headers = [h for h in texts if re.search(sys.argv[2], h) and (not compiled or "FETKIT_COMPILED" in texts[h])]
     chosen = choose_bases(headers, compiled)

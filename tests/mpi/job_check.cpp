@@ -3,6 +3,7 @@
 #include <fetkit/mpi.hpp>
 #include <fetkit/stats/monte_carlo.hpp>
 
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <iostream>
@@ -32,12 +33,15 @@ Evaluator evaluator(int fatal_call = -1) {
     return {{"a", "b"}, {"line", "log"}, [work] { return work; }};
 }
 
-std::vector<double> fingerprint(const MonteCarloResult& result) {
+/// As bits, so that a figure which a short run withholds, and so is NaN, equals itself.
+std::vector<std::uint64_t> fingerprint(const MonteCarloResult& result) {
     std::vector<double> numbers{static_cast<double>(result.unconverged), result.covariance[0][1]};
     for (const OutputStatistics& y : result.outputs) {
         numbers.insert(numbers.end(), {y.mean, y.sd, y.min, y.quantile(0.001), y.quantile(0.7), y.contributions[1]});
     }
-    return numbers;
+    std::vector<std::uint64_t> bits;
+    for (const double number : numbers) bits.push_back(std::bit_cast<std::uint64_t>(number));
+    return bits;
 }
 
 void every_rank_gets_the_result_of_one_process() {
@@ -45,7 +49,7 @@ void every_rank_gets_the_result_of_one_process() {
     for (const std::uint64_t samples : {5U, 100'001U}) {
         for (const Sampling sampling : {Sampling::random, Sampling::latin_hypercube}) {
             MonteCarloOptions options{.samples = samples, .threads = 1, .sampling = sampling};
-            const std::vector<double> alone = fingerprint(monte_carlo(evaluator(), options));
+            const std::vector<std::uint64_t> alone = fingerprint(monte_carlo(evaluator(), options));
             options.ranks = job.ranks();
             options.threads = 1 + options.ranks.rank % 2;
             std::uint64_t next = 0;
