@@ -20,6 +20,7 @@
 #include <cstddef>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
@@ -96,9 +97,10 @@ public:
         Pack rate = first_rate;  // 1/h
         PackMask at_rest = false;
         for (int count = 0; count < most_steps && any(moving); ++count) {
-            Pack size = solver.linearise_held();
-            moving = add_inertia(solver, moving, rate);
-            const std::span<const Pack> step = solver.newton_step();
+            DcSolver::Unsolved unsolved = solver.linearise_held();
+            Pack size = unsolved.internal_move();
+            moving = add_inertia(solver, unsolved, moving, rate);
+            const std::span<const Pack> step = std::move(unsolved).newton_step();
             Pack strides = 0.0;
             for (std::size_t i = 0; i < step.size(); ++i) {
                 if (steering_[i] != 0) strides = max(strides, abs(step[i]) / strides_[i]);
@@ -136,10 +138,10 @@ private:
 
     /// Adds C/h to the Jacobian, after raising 1/h to twice the fastest rate of growth. Returns the lanes of `moving`
     /// in which there is such an h; a loop of ideal amplifiers has none.
-    PackMask add_inertia(DcSolver& solver, const PackMask& moving, Pack& rate) const {
+    PackMask add_inertia(DcSolver& solver, DcSolver::Unsolved& unsolved, const PackMask& moving, Pack& rate) const {
         const auto add = [&](const PackMask& lanes, const Pack& more) {
             for (std::size_t i = 0; i < capacitances_.size(); ++i)
-                solver.anchor(i, select(lanes, more * capacitances_[i], 0.0));
+                unsolved.anchor(i, select(lanes, more * capacitances_[i], 0.0));
         };
         add(moving, 0.5 * rate);
         PackMask growing = moving && solver.unstable();

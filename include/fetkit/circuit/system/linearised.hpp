@@ -84,11 +84,40 @@ public:
                 term.internal == no_index ? nullptr : &point_.internal[term.internal], equations_.wiring.gmin};
     }
 
-    /// A term's currents and their slopes at the last linearise().
-    [[nodiscard]] std::span<const Pack> load_of(const Term& term) const { return term.load_in<const Pack>(loads_); }
+    /// The equations linearised and not yet solved. They can be changed only through this, and solving uses it up.
+    class [[nodiscard]] Unsolved {
+    public:
+        Unsolved(Unsolved&&) = default;
 
-    /// Evaluates every element at the present point. Returns the largest move of an internal node [V].
-    Pack linearise() {
+        /// The largest move of an internal node [V].
+        [[nodiscard]] const Pack& internal_move() const { return internal_move_; }
+
+        /// Adds to the slope of an unknown's own equation, where it has one.
+        void add_to_diagonal(std::size_t unknown, const Pack& slope) {
+            const std::size_t entry = circuit_.equations_.diagonal[unknown];
+            if (entry != no_index) circuit_.system_.matrix()[entry] += slope;
+        }
+        /// Pulls an unknown back to its present value by a conductance [S].
+        void anchor(std::size_t unknown, const Pack& conductance) {
+            if (circuit_.equations_.is_current_law[unknown] != 0) add_to_diagonal(unknown, conductance);
+        }
+        /// The change of the unknowns that would cancel all currents. It is not applied.
+        std::span<Pack> newton_step() && {
+            circuit_.system_.factorise();
+            std::fill(circuit_.right_side_.begin(), circuit_.right_side_.end(), Pack(0.0));
+            circuit_.cancel(circuit_.at_.currents, circuit_.step_);
+            return circuit_.step_;
+        }
+
+    private:
+        friend LinearisedCircuit;
+        Unsolved(LinearisedCircuit& circuit, const Pack& move) : internal_move_(move), circuit_(circuit) {}
+        Pack internal_move_;
+        LinearisedCircuit& circuit_;
+    };
+
+    /// Evaluates every element at the present point.
+    Unsolved linearise() {
         voltages();
         const std::span<Pack> matrix = system_.matrix();
         std::fill(matrix.begin(), matrix.end(), Pack(0.0));
@@ -106,30 +135,16 @@ public:
             }
             for (const Term::Stamp& stamp : term.stamps) matrix[stamp.entry] += stamp.sign * load[stamp.slope];
         }
-        return internal_move;
-    }
-
-    /// Between linearise() and newton_step(): pulls an unknown back to its present value by a conductance [S].
-    void anchor(std::size_t unknown, const Pack& conductance) {
-        if (equations_.is_current_law[unknown] == 0 || equations_.diagonal[unknown] == no_index) return;
-        system_.matrix()[equations_.diagonal[unknown]] += conductance;
+        return {*this, internal_move};
     }
 
     /// The matrix of the last linearise(), anchors included, in the order of Equations::matrix's pattern.
-    [[nodiscard]] std::span<Pack> jacobian() { return system_.matrix(); }
+    [[nodiscard]] std::span<const Pack> jacobian() { return system_.matrix(); }
 
-    /// After linearise(): the change of the unknowns that would cancel all currents. It is not applied.
-    std::span<Pack> newton_step() {
-        system_.factorise();
-        std::fill(right_side_.begin(), right_side_.end(), Pack(0.0));
-        cancel(at_.currents, step_);
-        return step_;
-    }
-
-    /// The pivots that the last newton_step() had to take from the first lane's values, or null.
+    /// The pivots that the last Newton step had to take from the first lane's values, or null.
     [[nodiscard]] std::shared_ptr<const PivotOrder> pivots_from_values() const { return system_.order_of_first_lane(); }
 
-    /// After newton_step(): the change of the unknowns for a change of the drives.
+    /// The change of the unknowns for a change of the drives, by the factors of the last Newton step.
     std::span<const Pack> respond(std::span<const Pack> drive_changes) {
         std::fill(response_.begin(), response_.end(), Pack(0.0));
         std::fill(right_side_.begin(), right_side_.end(), Pack(0.0));

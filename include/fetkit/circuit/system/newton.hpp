@@ -17,6 +17,7 @@
 #include <limits>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
@@ -116,9 +117,9 @@ public:
     PackMask newton_to_stable(const PackMask& lanes, double tolerance, std::span<const double> longest = {}) {
         return converge(lanes, tolerance, turning_iterations, [&](const PackMask& moving) {
             for (std::size_t i = 0; i < longest.size(); ++i) limits_[i] = min(limits_[i], Pack(longest[i]));
-            const Pack internal_move = linearise_held();
-            turn_from_balance(moving);
-            return advance(internal_move, moving);
+            Unsolved unsolved = linearise_held();
+            turn_from_balance(unsolved, moving);
+            return advance(std::move(unsolved), moving);
         });
     }
 
@@ -129,13 +130,13 @@ public:
     }
 
     /// linearise(), with the held nodes pinned.
-    Pack linearise_held() {
+    Unsolved linearise_held() {
         turned_ = false;
-        const Pack internal_move = linearise();
+        Unsolved unsolved = linearise();
         for (std::size_t i = 0; i < held_.size(); ++i) {
-            if (held_[i] != 0) anchor(i, holding_conductance);
+            if (held_[i] != 0) unsolved.anchor(i, holding_conductance);
         }
-        return internal_move;
+        return unsolved;
     }
 
     /// The unknowns that a lane's last Newton iteration left unsettled, and all that they act on.
@@ -161,19 +162,20 @@ private:
         return *influence_;
     }
 
-    /// Between linearise_held() and newton_step(): makes the step of `lanes` lead away from an unstable balance.
-    void turn_from_balance(const PackMask& lanes) {
+    /// Makes the step of `lanes` lead away from an unstable balance.
+    void turn_from_balance(Unsolved& unsolved, const PackMask& lanes) {
         turned_ = lanes && unstable();
         if (!any(turned_)) return;
         for (std::size_t i = 0; i < held_.size(); ++i) {
-            const std::size_t entry = equations().diagonal[i];
-            if (entry != no_index) jacobian()[entry] += select(turned_, stability_->turning(i), 0.0);
+            unsolved.add_to_diagonal(i, select(turned_, stability_->turning(i), 0.0));
         }
     }
 
-    /// Takes Newton's step in the lanes that are `moving`. Returns its size before limiting, or `size` if larger [V].
-    Pack advance(Pack size, const PackMask& moving) {
-        const std::span<const Pack> step = newton_step();
+    /// Takes Newton's step in the lanes that are `moving`. Returns its size before limiting, or the internal nodes'
+    /// move if larger [V].
+    Pack advance(Unsolved unsolved, const PackMask& moving) {
+        Pack size = unsolved.internal_move();
+        const std::span<const Pack> step = std::move(unsolved).newton_step();
         for (std::size_t i = 0; i < step.size(); ++i) {
             if (held_[i] != 0) continue;
             Pack& unknown = point().unknowns[i];
@@ -220,13 +222,13 @@ private:
         Pack inertia = first_inertia;
         return converge(lanes, tolerance, relaxing_iterations, [&](const PackMask& moving) {
             const PackMask slowed = moving && inertia > 0.0;
-            const Pack internal_move = linearise_held();
+            Unsolved unsolved = linearise_held();
             for (std::size_t i = 0; i < held_.size(); ++i) {
                 limits_[i] = select(slowed, first_limit, limits_[i]);
                 last_steps_[i] = select(slowed, 0.0, last_steps_[i]);
-                anchor(i, select(slowed, inertia, 0.0));
+                unsolved.anchor(i, select(slowed, inertia, 0.0));
             }
-            const Pack size = advance(internal_move, moving);
+            const Pack size = advance(std::move(unsolved), moving);
             const Pack next = select(size > first_limit, max(4.0 * inertia, 2.0 * least_inertia),
                                      inertia * select(size > 0.05, 0.9, select(size > 0.005, 0.5, 0.1)));
             inertia = select(next < least_inertia, 0.0, next);
