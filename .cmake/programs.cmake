@@ -17,6 +17,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_G
     # Otherwise a pack is copied in 16-byte pieces, and the next full-width load stalls. Narrower CPUs use what they have.
     target_compile_options(fetkit_settings INTERFACE -mmove-max=512 -mstore-max=512)
 endif()
+# A dependency may add -pthread, after which g++ does not take a header that was precompiled without. That only costs time.
+target_compile_options(fetkit_settings INTERFACE -pthread -Wno-error=invalid-pch)
 if(FETKIT_ARCH)
     target_compile_options(fetkit_settings INTERFACE -march=${FETKIT_ARCH})
 endif()
