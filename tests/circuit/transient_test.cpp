@@ -134,6 +134,23 @@ TEST_CASE("a gate resistor inside the model delays as in ngspice") {
         ".tran 10p 400p", ".tran 0.02p 400p");
 }
 
+TEST_CASE("a measure that is a small part of the swing is converged too") {
+    check_against_ngspice(
+        ".model n nmos level=54 version=4.8 toxe=8n vth0=0.6 cgso=2e-10 cgdo=2e-10\nvin in 0 sin(1 0.5 1meg)\n"
+        "vck ck 0 pulse(3.3 0 200n 1n 1n 300n 1u)\nrs in a 100\nm1 a ck h 0 n w=10u l=0.3u\nch h 0 1p\n"
+        ".meas tran before find v(h) at=200n\n.meas tran after find v(h) at=210n\n"
+        ".meas tran pedestal param='1000*(after-before)'\n",
+        ".tran 10n 220n", ".tran 0.005n 220n");
+}
+
+TEST_CASE("a droop that gmin causes is warned of") {
+    const std::string deck =
+        "* hold\n.model n nmos level=54 version=4.8 toxe=8n vth0=0.9\nm1 h 0 0 0 n w=1u l=1u\nch h 0 1p\n"
+        ".ic v(h)=1\n.tran 1m 100m\n.meas tran droop pp v(h)\n";
+    CHECK_THAT(run(Testbench(parse_deck(deck))).warnings.at(0).cause, ContainsSubstring("gmin"));
+    CHECK(run(Testbench(parse_deck(deck + ".option gmin=1e-22\n"))).warnings.empty());
+}
+
 TEST_CASE("a latch released a microvolt off its balance regenerates at its own rate") {
     // Two nodes with a net conductance of -1 mS on 1 pF, beside a clock that sets the tolerance.
     check_measures(

@@ -5,6 +5,7 @@
 #include <fetkit/io/text.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
+#include <fetkit/spice/expression.hpp>
 #include <fetkit/spice/netlist.hpp>
 #include <fetkit/spice/text/listing.hpp>
 
@@ -16,6 +17,14 @@
 #include <vector>
 
 namespace fetkit::inline FETKIT_ISA::detail {
+
+/// As a measure writes it.
+[[nodiscard]] inline std::string text_of(const Probe& probe) {
+    if (probe.kind == Probe::Kind::name) return probe.first;
+    if (probe.kind == Probe::Kind::device) return '@' + probe.first + '[' + probe.second + ']';
+    return (probe.kind == Probe::Kind::voltage ? "v(" : "i(") + probe.first +
+           (probe.second.empty() ? "" : ',' + probe.second) + ')';
+}
 
 /// An empty name is ground. Throws InputError if the deck has no such node, or nothing is connected to it.
 [[nodiscard]] inline std::size_t probed_node(const Netlist& netlist, const std::string& name) {

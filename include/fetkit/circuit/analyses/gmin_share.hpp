@@ -51,14 +51,7 @@ struct ProbeList {
 private:
     void add(const Probe& probe) {
         probes.push_back(probe);
-        if (probe.kind == Probe::Kind::name) {
-            texts.push_back(probe.first);
-        } else if (probe.kind == Probe::Kind::device) {
-            texts.push_back('@' + probe.first + '[' + probe.second + ']');
-        } else {
-            const std::string inside = probe.second.empty() ? probe.first : probe.first + ',' + probe.second;
-            texts.push_back((probe.kind == Probe::Kind::voltage ? "v(" : "i(") + inside + ')');
-        }
+        texts.push_back(text_of(probe));
     }
 };
 

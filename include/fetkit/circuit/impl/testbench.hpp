@@ -28,6 +28,7 @@ namespace detail {
 
 [[nodiscard]] inline std::vector<Diagnostic> warnings_of(const BenchPlan& plan) {
     std::vector<Diagnostic> warnings = plan.schedule.warnings();
+    for (Diagnostic& warning : plan.convergence.warnings()) warnings.push_back(std::move(warning));
     if (plan.dc_measures.empty()) return warnings;
     for (Diagnostic& warning : measure_warnings(plan.circuit, plan.dc_measures)) warnings.push_back(std::move(warning));
     return warnings;
@@ -94,7 +95,7 @@ FETKIT_ENTRY const Waveforms::Signal& Waveforms::operator[](const std::string& n
 
 FETKIT_ENTRY RunResult run(const Testbench& bench, const RunOptions& options) {
     const std::vector<Pack> normals = detail::in_every_lane(bench.netlist(), options.normals);
-    detail::BenchPlan plan(bench.circuit(), bench.options(), options.measures);
+    detail::BenchPlan plan(bench.circuit(), bench.options(), options.measures, deck_measures(bench.netlist()));
     const std::vector<std::string> own = deck_measures(bench.netlist());
     std::vector<std::size_t> numbers;
     for (const std::string& name : own) numbers.push_back(plan.schedule.want(name).value());

@@ -2,6 +2,7 @@
 /// A testbench's measures: expressions over the deck's `.meas` lines and over what the operating point gives.
 
 #include <fetkit/circuit/analyses/measure_plan.hpp>
+#include <fetkit/circuit/analyses/measures/convergence.hpp>
 #include <fetkit/circuit/analyses/measures/schedule.hpp>
 #include <fetkit/circuit/analyses/measures/schedule_worker.hpp>
 #include <fetkit/circuit/circuit.hpp>
@@ -19,11 +20,18 @@
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
-[[nodiscard]] inline std::string text_of(const Probe& probe) {
-    if (probe.kind == Probe::Kind::name) return probe.first;
-    if (probe.kind == Probe::Kind::device) return '@' + probe.first + '[' + probe.second + ']';
-    return (probe.kind == Probe::Kind::voltage ? "v(" : "i(") + probe.first +
-           (probe.second.empty() ? "" : ',' + probe.second) + ')';
+/// `names`, and then those that the expressions read.
+[[nodiscard]] inline std::vector<std::string> with_names_in(const std::vector<std::string>& texts,
+                                                            std::vector<std::string> names) {
+    for (const std::string& text : texts) {
+        const Expression expression(text);
+        for (const Probe& probe : expression.probes()) {
+            const bool is_new =
+                probe.kind == Probe::Kind::name && std::count(names.begin(), names.end(), probe.first) == 0;
+            if (is_new) names.push_back(probe.first);
+        }
+    }
+    return names;
 }
 
 /// Shared by all threads.
@@ -38,14 +46,20 @@ struct BenchPlan {
     };
 
     Circuit circuit;
+    Convergence convergence;
     SimulationOptions options;
     Schedule schedule;
     std::vector<Measure> measures;
     std::vector<std::string> dc_measures;
     std::optional<MeasurePlan> at_dc;
 
-    BenchPlan(Circuit measured, SimulationOptions simulation, const std::vector<std::string>& texts)
-        : circuit(std::move(measured)), options(std::move(simulation)), schedule(circuit, options) {
+    /// @param further  measures of the deck that the schedule will be asked for later
+    BenchPlan(Circuit measured, const SimulationOptions& simulation, const std::vector<std::string>& texts,
+              const std::vector<std::string>& further = {})
+        : circuit(std::move(measured)),
+          convergence(circuit, simulation, with_names_in(texts, further)),
+          options(convergence.options()),
+          schedule(circuit, options) {
         for (const std::string& text : texts) {
             Measure& measure = measures.emplace_back(Measure{Expression(text)});
             for (const Probe& probe : measure.expression.probes()) measure.readings.push_back(resolve(probe));
