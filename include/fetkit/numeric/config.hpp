@@ -49,9 +49,12 @@
 #endif
 
 // Marks those definitions. A kernel defines FETKIT_KERNEL, and so keeps them although it does not call them. They stay
-// inline there, so that any other file may include one of impl/ too.
+// weak there, so that any other file may include one of impl/ too. Of a used inline constructor, clang keeps only the
+// form that derived classes call.
 #if !defined(FETKIT_KERNEL)
 #define FETKIT_ENTRY inline
+#elif defined(__clang__) && !defined(__clang_analyzer__)
+#define FETKIT_ENTRY [[gnu::weak]]
 #elif defined(__GNUC__)
 #define FETKIT_ENTRY [[gnu::used]] inline
 #else
