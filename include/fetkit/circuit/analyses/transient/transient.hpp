@@ -53,9 +53,9 @@ public:
         running = running && sink.take({0.0, readings_.read(start_.circuit(), no_past, true, false), running, true});
         control.restart(true, corner, first_share);
         for (std::size_t attempts = 0; any(running) && attempts < max_points_; ++attempts) {
-            const Pack time =
-                select(running, control.next_time(times.last(), corner, angle_ / stimuli_.pace(times.last())),
-                       times.last() + 1e-9 * stop);  // A lane that has stopped stays where it is calm.
+            const Pack time = select(
+                running, control.next_time(times.last(), corner, angle_ / stimuli_.pace(times.last()) + 1e-12 * stop),
+                times.last() + 1e-9 * stop);  // A lane that has stopped stays where it is calm.
             const TrailStep step = times.step_to(time);
             const PackMask jumped = control.jumping();
             const PackMask accepted =
@@ -159,7 +159,6 @@ public:
 private:
     /// The deck with each source at its waveform's first level, which need not be its DC value.
     [[nodiscard]] BoundDeck at_time_zero(BoundDeck deck, const Directive& line) const {
-        constexpr double points_a_corner = 4.0;  // No corner is passed in fewer.
         const double stop = span_.stop.nominal;
         double points = 0.0;
         for (Element& element : deck.netlist.elements) {
@@ -178,8 +177,7 @@ private:
             }
             const Value& first = stimulus.arguments.at(stimulus.shape == spice::WaveShape::pwl ? 1 : 0);
             element.value = wave.at(0.0) == first.nominal ? first : Value{wave.at(0.0)};
-            points = std::max({points, points_a_corner * wave.corners(stop),
-                               stop * wave.pace(stop) / step_angle(step_tolerance(options_.accuracy))});
+            points = std::max(points, wave.least_points(stop, step_angle(step_tolerance(options_.accuracy))));
         }
         if (points > static_cast<double>(options_.max_points)) {
             throw InputError(deck.netlist.locate(line.place),

@@ -61,6 +61,9 @@ public:
             phases_ = {degree * given(Sffm::carrier_phase), degree * given(Sffm::signal_phase)};
             index_ = given(Sffm::index);
         }
+        if (!is_piecewise()) return;
+        const auto [low, high] = std::minmax_element(levels_.begin(), levels_.end());
+        size_ = *high - *low;
     }
 
     /// Where it jumps, the level before the jump.
@@ -84,9 +87,15 @@ public:
         return delay_ + shift + std::min(next == times_.end() ? never : *next, cycle_ends);
     }
 
-    /// How fast it turns after `time` [rad/s]: its third derivative is at most swing() times the cube of this.
+    /// How fast it turns after `time` [rad/s]: its third derivative is at most swing() times the cube of this. A ramp
+    /// counts as a radian, since a transistor can switch along it while the nodes show next to nothing.
     [[nodiscard]] double pace(double time) const {
-        if (is_piecewise() || time < delay_) return 0.0;
+        if (time < delay_) return 0.0;
+        if (is_piecewise()) {
+            const std::size_t next = next_point(time - delay_ - cycle_of(time));
+            if (next == 0 || next == times_.size() || levels_[next] == levels_[next - 1]) return 0.0;
+            return std::abs(levels_[next] - levels_[next - 1]) / (size_ * (times_[next] - times_[next - 1]));
+        }
         if (shape_ != Shape::exp) {
             return (std::abs(rates_[0]) + (std::abs(index_) + 1.0) * std::abs(rates_[1]) + std::abs(damping_)) *
                    std::exp(-std::max(damping_, 0.0) * (time - delay_) / 3.0);
@@ -97,15 +106,14 @@ public:
         return std::max(left(0), left(1));
     }
 
-    [[nodiscard]] double swing() const {
-        if (!is_piecewise()) return std::abs(size_);
-        const auto [low, high] = std::minmax_element(levels_.begin(), levels_.end());
-        return *high - *low;
-    }
+    [[nodiscard]] double swing() const { return std::abs(size_); }
 
-    /// How many corners it has before `stop`.
-    [[nodiscard]] double corners(double stop) const {
-        return static_cast<double>(times_.size()) * std::min(cycles_, 1.0 + std::max(stop - delay_, 0.0) / period_);
+    /// The fewest time points that follow it until `stop` [s], in steps of `angle` [rad].
+    [[nodiscard]] double least_points(double stop, double angle) const {
+        constexpr double points_a_corner = 4.0;
+        if (!is_piecewise()) return stop * pace(stop) / angle;
+        return points_a_corner * static_cast<double>(times_.size()) *
+               std::min(cycles_, 1.0 + std::max(stop - delay_, 0.0) / period_);
     }
 
     /// False for times out of order or a period that is not positive, which variation can draw.
@@ -127,9 +135,12 @@ private:
         return passed > 0.0 ? passed * period_ : 0.0;
     }
 
+    [[nodiscard]] std::size_t next_point(double time) const {
+        return static_cast<std::size_t>(std::lower_bound(times_.begin(), times_.end(), time) - times_.begin());
+    }
+
     [[nodiscard]] double piecewise(double time) const {
-        const auto next =
-            static_cast<std::size_t>(std::lower_bound(times_.begin(), times_.end(), time) - times_.begin());
+        const std::size_t next = next_point(time);
         if (next == 0) return levels_.front();
         if (next == times_.size()) return levels_.back();
         const double share = (time - times_[next - 1]) / (times_[next] - times_[next - 1]);
