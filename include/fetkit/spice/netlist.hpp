@@ -124,6 +124,7 @@ struct Element {
     /// given.
     std::vector<Value> initial_condition{};
     std::optional<detail::spice::Stimulus> stimulus{};  ///< Of a V or I with `ac`, a waveform or a port.
+    Value value_factor{1.0};  ///< What a resistor's temperature and `scale` make of the resistance on its line.
 };
 
 enum class VariableKind : std::uint8_t {

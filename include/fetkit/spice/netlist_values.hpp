@@ -16,6 +16,7 @@ concept MaybeConst = std::same_as<std::remove_const_t<Given>, T>;
 template <MaybeConst<Element> E, class Visit>
 void for_each_value(E& element, const Visit& visit) {
     visit(element.value);
+    visit(element.value_factor);
     for (auto& parameter : element.parameters) visit(parameter.value);
     for (auto& piece : element.tail) {
         if (piece.value) visit(*piece.value);

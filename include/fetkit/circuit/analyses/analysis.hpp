@@ -81,6 +81,8 @@ public:
     /// Why it cannot give this signal; empty if it can.
     [[nodiscard]] virtual std::string refusal_of(const spice::MeasureInput& input) const = 0;
     [[nodiscard]] virtual bool offers_integral_of(const spice::MeasureInput& /*input*/) const { return false; }
+    /// Whether the deck's own numbers change along it. A measure then reads them as signals, of Kind::value.
+    [[nodiscard]] virtual bool moves_the_deck() const { return false; }
     /// The signals that are worth writing out, with their names. A complex one is listed once, as Part::plain.
     [[nodiscard]] virtual std::vector<std::pair<std::string, spice::MeasureInput>> waveforms() const = 0;
     [[nodiscard]] virtual bool is_complex() const { return false; }

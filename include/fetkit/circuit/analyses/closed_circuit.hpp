@@ -62,6 +62,15 @@ public:
         return done || solved;
     }
 
+    /// Lets `lanes` fall from the solver's point into a state. Returns those that converged.
+    PackMask fall(DcSolver& solver, const PackMask& lanes) const {
+        if (!has_loops_) return solver.solve(dc_tolerance, lanes);
+        settling_.in_time(solver, lanes);
+        const PackMask solved = finish(solver, lanes);
+        leave_balance(solver, solved);
+        return solved;
+    }
+
     /// The gates whose state turns on a tenth of a millivolt at the nominal start, which then leads to a balance.
     /// The solver's samples must be nominal.
     [[nodiscard]] UnknownSet balanced(DcSolver& solver) const {

@@ -68,6 +68,9 @@ public:
         all.insert(all.end(), warnings_.begin(), warnings_.end());
         return all;
     }
+    [[nodiscard]] bool has_islands() const { return has_islands_; }
+    /// Of the deck with the pins, at DC. There is none for StartKind::unsolved.
+    [[nodiscard]] const ClosedCircuit& closed() const { return closed_.value(); }
 
 private:
     friend class StartSolver;
@@ -156,6 +159,9 @@ public:
         fail_lanes(failures, !solved, "the operating point did not converge", "give a start with .nodeset or .ic");
         return solved && samples_.valid();
     }
+
+    /// Solves `lanes` again from circuit()'s point, with the islands at no charge. Returns those that converged.
+    PackMask solve_again(const PackMask& lanes) { return discharge_islands(lanes); }
 
 private:
     void take_dc_solution() {

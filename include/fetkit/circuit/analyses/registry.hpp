@@ -2,6 +2,8 @@
 /// From an analysis line to its analysis.
 
 #include <fetkit/circuit/analyses/analysis.hpp>
+#include <fetkit/circuit/analyses/sweep/single_point.hpp>
+#include <fetkit/circuit/analyses/sweep/sweep.hpp>
 #include <fetkit/circuit/analyses/transient/transient.hpp>
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/model/error.hpp>
@@ -34,6 +36,8 @@ namespace fetkit::inline FETKIT_ISA::detail {
         throw InputError(where, line.keyword + " cannot be run" + (line.refusal.empty() ? "" : ": " + line.refusal),
                          "correct the line, or use --simulator ngspice");
     }
+    if (line.analysis->kind == spice::AnalysisKind::op) return std::make_unique<SinglePoint>(circuit);
+    if (line.analysis->kind == spice::AnalysisKind::dc) return std::make_unique<Sweep>(circuit, line, options);
     if (line.analysis->kind == spice::AnalysisKind::tran)
         return std::make_unique<Transient>(bound_deck(circuit), line, options);
     throw InputError(where, "measures of " + line.keyword + " are not implemented", "use --simulator ngspice");

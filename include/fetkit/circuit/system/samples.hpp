@@ -60,6 +60,12 @@ public:
         load();
     }
 
+    /// Until the next load(): another value for a source or a resistor whose own has a slot that nothing else reads.
+    void replace(std::size_t element, const Pack& value) {
+        slots_[spice::slot_of(deck_.netlist.elements[element].value)] = value;
+        if (elements_[element]) elements_[element]->prepare(slots_);
+    }
+
     /// The lanes whose device values all lie in their valid ranges.
     [[nodiscard]] const PackMask& valid() const { return valid_; }
     [[nodiscard]] Pack value(const Value& given) const { return value_of<Pack>(given, slots_); }

@@ -9,7 +9,8 @@
 //     param=expression
 //
 // with `from=` and `to=` after any but the last. An EVENT is `at=value`, or `SIGNAL val=level` or `SIGNAL=level` with
-// `td=` and one of `rise=`, `fall=` and `cross=`, which take a count or `last`.
+// `td=` and one of `rise=`, `fall=` and `cross=`, which take a count or `last`. For `op` there are only
+// `find QUANTITY` and `param=`.
 
 #include <array>
 #include <optional>
@@ -40,6 +41,9 @@ public:
         if (measure_.kind == Kind::formula) {
             line_.take("=");
             measure_.quantity = lift(line_.take_rest());
+        } else if (measure_.analysis == AnalysisKind::op) {
+            if (measure_.kind != Kind::find) line_.fail("an operating point is measured with find or param");
+            measure_.quantity = lift(line_.word("its quantity"));
         } else if (measure_.kind == Kind::interval) {
             measure_.event = read_event();
             if (!line_.take("targ")) line_.fail("it lacks targ after its trig");

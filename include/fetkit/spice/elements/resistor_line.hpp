@@ -35,6 +35,7 @@ public:
             constexpr double shorted = 1e-3;  // [ohm], which ngspice puts for zero
             element.value = line_.reader("r").require_number(resistance, {{}, element.place});
             if (is_zero(netlist_.program, element.value)) element.value = {shorted};
+            element.value_factor = values_.adjusted({1.0});
         }
         for (const char* const name : {"ac", "noisy"}) {
             if (const std::optional<Value> value = values_.given({name})) {

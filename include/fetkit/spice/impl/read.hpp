@@ -2,7 +2,9 @@
 
 // Reading in its two stages: the text is parsed once, and elaborated once for each set of options.
 
+#include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <filesystem>
 #include <memory>
 #include <mutex>
@@ -51,11 +53,26 @@ template <class = void>
     return netlist;
 }
 
+/// Adds what a `.dc` sweeps to the live names, so that a `.meas` can follow it. Returns whether any was new.
+inline bool make_swept_names_live(const Netlist& netlist, DeckOptions& options) {
+    const std::size_t before = options.live.size();
+    for (const Directive& line : netlist.directives) {
+        if (!line.analysis) continue;
+        for (const DcSweep& sweep : line.analysis->sweeps) {
+            const bool known = std::count(options.live.begin(), options.live.end(), sweep.name) > 0;
+            if (sweep.target != DcSweep::Target::element && !known) options.live.push_back(sweep.name);
+        }
+    }
+    return options.live.size() > before;
+}
+
 /// A netlist that keeps `deck`, so that it can be elaborated again.
 template <class = void>
-[[nodiscard]] Netlist elaborate_with_origin(const std::shared_ptr<ParsedDeck>& deck, const DeckOptions& options) {
+[[nodiscard]] Netlist elaborate_with_origin(const std::shared_ptr<ParsedDeck>& deck, const DeckOptions& given) {
     const std::lock_guard lock(deck->in_use);
+    DeckOptions options = given;
     Netlist netlist = elaborate(*deck, options);
+    if (make_swept_names_live(netlist, options)) netlist = elaborate(*deck, options);
     NetlistOrigin origin{[deck](const DeckOptions& other) { return elaborate_with_origin(deck, other); }, options,
                          netlist.temperature, fingerprint_of(netlist)};
     origin.options.set.clear();

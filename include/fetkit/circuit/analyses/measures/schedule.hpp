@@ -91,7 +91,10 @@ public:
             measures_.push_back({name, line->place});
             if (!line->measure)
                 fail(measures_.size() - 1, line->refusal, "write it in one of the forms that the manual lists");
-            return add(*line->measure, false);
+            spice::MeasureLine typed = *line->measure;
+            if (typed.analysis == spice::AnalysisKind::op && reads_circuit(typed))
+                typed.kind = Kind::max;  // Of one point.
+            return add(typed, false);
         }
         if (!is_noise_total(name)) return std::nullopt;
         spice::MeasureLine total{.analysis = spice::AnalysisKind::noise, .kind = Kind::rms};
@@ -114,7 +117,16 @@ private:
                          "the measure '" + measures_[measure].name + "' cannot be taken: " + cause, remedy);
     }
 
+    [[nodiscard]] static bool reads_circuit(const spice::MeasureLine& line) {
+        const auto is_signal = [](const Input& in) {
+            return in.kind == Input::Kind::voltage || in.kind == Input::Kind::current;
+        };
+        return line.kind != Kind::formula ||
+               std::any_of(line.quantity.inputs.begin(), line.quantity.inputs.end(), is_signal);
+    }
+
     [[nodiscard]] const Directive& analysis_line(std::size_t measure, spice::AnalysisKind kind) const {
+        if (kind == spice::AnalysisKind::op) return operating_point_;
         const std::string keyword = keyword_of(kind);
         const auto matches = [&](const Directive& line) { return line.keyword == keyword; };
         const std::vector<Directive>& lines = netlist().directives;
@@ -122,7 +134,12 @@ private:
             fail(measure, "it needs one " + keyword + " line, and the deck has " + std::to_string(count),
                  "give exactly one, as a dot line: a .control block is not run");
         }
-        return *std::find_if(lines.begin(), lines.end(), matches);
+        const Directive& line = *std::find_if(lines.begin(), lines.end(), matches);
+        if (line.analysis && line.analysis->sweeps.size() > 1) {
+            fail(measure, "the .dc is nested, and a measure belongs to one curve",
+                 "keep only the inner sweep, and give the outer value with --set or --temp");
+        }
+        return line;
     }
 
     template <class Visit>
@@ -213,7 +230,7 @@ private:
         Formula result{expression.program, expression.result};
         for (const Input& input : expression.inputs) {
             const bool named = input.kind == Input::Kind::name;
-            if (input.kind == Input::Kind::value) {
+            if (input.kind == Input::Kind::value && (pass == nullptr || !pass->analysis->moves_the_deck())) {
                 result.sources.push_back({Source::value, 0, input.value});
             } else if (const std::optional<std::size_t> other = named ? want(input.name) : std::nullopt) {
                 result.sources.push_back({Source::measure, *other});
@@ -235,6 +252,7 @@ private:
 
     const Circuit& circuit_;
     const SimulationOptions& options_;
+    Directive operating_point_{".op", "", {}, {}, spice::AnalysisLine{}};  ///< `.meas op` needs no line of the deck.
     std::map<const Directive*, std::unique_ptr<const Analysis>> analyses_;
     std::vector<Measure> measures_;
     std::vector<std::size_t> order_;
