@@ -41,9 +41,9 @@ void check_against_ngspice(const std::string& deck, const std::string& coarse, c
     check(bench, expected);
 }
 
-std::string schmitt_trigger() {
+std::string schmitt_trigger(const std::string& shift = "0") {
     return test::generic65() +
-           "vdd vdd 0 1.1\nvin in 0 0\nm1 a in 0 0 nch w=200n l=100n delvto={agauss(0, 20m, 1)}\n"
+           "vdd vdd 0 1.1\nvin in 0 0\nm1 a in 0 0 nch w=200n l=100n delvto=" + shift + "\n"
            "m2 out in a 0 nch w=400n l=100n\nm3 vdd out a 0 nch w=600n l=100n\nm4 b in vdd vdd pch w=400n l=100n\n"
            "m5 out in b vdd pch w=800n l=100n\nm6 0 out b vdd pch w=1.2u l=100n\n"
            ".meas dc trip when v(out)=0.55\n.meas dc area integ v(out)\n";
@@ -103,7 +103,7 @@ TEST_CASE("a narrow peak is not stepped over") {
 TEST_CASE("a temperature sweep redoes the devices, tc and temper") {
     check_against_ngspice(
         test::generic65() +
-            "i1 0 d '1u*(1+0.004*(temper-27))'\nm1 d d s 0 nch w=2u l=0.2u\nr1 s 0 50k tc1=2m tc2=10u\n"
+            "v1 a 0 1.5\nr2 a d r='1meg*(1-0.003*(temper-27))'\nm1 d d s 0 nch w=2u l=0.2u\nr1 s 0 50k tc1=2m tc2=10u\n"
             ".meas dc cold find v(d) at=-33.3\n.meas dc hot find v(d) at=120\n"
             ".meas dc level when v(s)=0.07\n",
         ".dc temp -40 125 55", ".dc temp -40 125 0.1");
@@ -183,7 +183,7 @@ TEST_CASE("what a sweep cannot do is refused or counted") {
 
 TEST_CASE("a swept sample does not depend on its neighbours") {
     for (const char* const line : {".dc vin 0 1.1 0.1\n", ".dc temp 0 100 50\n"}) {
-        const Testbench bench = bench_of(schmitt_trigger() + line);
+        const Testbench bench = bench_of(schmitt_trigger("{agauss(0, 20m, 1)}") + line);
         const Evaluator evaluator = measure_evaluator(bench, {"area"});
         std::vector<double> normals{-3.0, 0.5, 2.0, 1.0};
         std::vector<double> areas(normals.size());

@@ -35,7 +35,8 @@ struct Probe {
 ///     std::vector<Pack> scratch(offset.size());
 ///     const Pack millivolts = offset.evaluate<Pack>(probe_values, scratch);
 ///
-/// A NaN in a probe comes out as NaN, through comparisons, `min` and `max` too.
+/// A NaN in a probe comes out as NaN, through comparisons, `min` and `max` too. A label before it, as in
+/// `offset = v(a, b)`, is passed over.
 class Expression {
 public:
     /// @throws InputError if `text` is not an expression.
@@ -59,6 +60,16 @@ private:
     std::vector<Probe> probes_;
     Value result_;
 };
+
+/// What results call a measure: the NAME of `NAME=M` as it is written, or else its whole text.
+[[nodiscard]] std::string measure_name(std::string_view measure);
+
+namespace detail {
+
+/// measure_name() of each. Throws InputError if a label is the name of another.
+[[nodiscard]] std::vector<std::string> measure_names(const std::vector<std::string>& measures);
+
+}  // namespace detail
 
 }  // namespace fetkit::inline FETKIT_ISA
 

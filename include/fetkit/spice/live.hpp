@@ -34,12 +34,21 @@
 
 namespace fetkit::inline FETKIT_ISA::detail::spice {
 
+/// A top-level `.param`, with all that was compiled and drawn up to its evaluation.
+struct ParameterInDeck {
+    Value value;
+    Program program;
+    std::vector<DeckVariable> variables;
+};
+
 /// How a netlist was made.
 struct NetlistOrigin {
     std::function<Netlist(const DeckOptions&)> elaborate;  ///< From the parsed text; any thread may call it.
     DeckOptions options;                                   ///< With the names of `set` in lower case.
     double temperature = 0.0;                              ///< Of the netlist as it was made [K].
     std::uint64_t fingerprint = 0;                         ///< Likewise.
+    /// The top-level `.param` of that name, if there is one.
+    std::function<std::optional<ParameterInDeck>(const DeckOptions&, const std::string&)> evaluate{};
 };
 
 /// A hash (FNV-1a, a word at a time) of what a program may edit in a netlist, without the nominals that are live.
@@ -134,7 +143,7 @@ inline void take_live_results(Netlist& netlist, std::span<const double> results,
     const double kelvin = options.temperature.value_or(origin.temperature);
     if (kelvin != origin.temperature) netlist.temperature = kelvin;
     netlist.origin = std::make_shared<const NetlistOrigin>(
-        NetlistOrigin{origin.elaborate, std::move(options), kelvin, origin.fingerprint});
+        NetlistOrigin{origin.elaborate, std::move(options), kelvin, origin.fingerprint, origin.evaluate});
 }
 
 /// Elaborates the deck of `netlist` under `options`. What they change is live in the result.

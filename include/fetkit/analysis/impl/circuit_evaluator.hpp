@@ -98,7 +98,8 @@ FETKIT_ENTRY Evaluator measure_evaluator(const Circuit& circuit, const std::vect
             }
         };
     };
-    return {circuit.variables(), measures, make_worker, Cost::cheap, detail::global_variable_names(circuit.netlist())};
+    return {circuit.variables(), detail::measure_names(measures), make_worker, Cost::cheap,
+            detail::global_variable_names(circuit.netlist())};
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

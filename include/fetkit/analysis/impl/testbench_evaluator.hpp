@@ -50,7 +50,8 @@ FETKIT_ENTRY Evaluator measure_evaluator(const Testbench& bench, const std::vect
             }
         };
     };
-    return {bench.variables(), measures, make_worker, Cost::cheap, detail::global_variable_names(bench.netlist())};
+    return {bench.variables(), detail::measure_names(measures), make_worker, Cost::cheap,
+            detail::global_variable_names(bench.netlist())};
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

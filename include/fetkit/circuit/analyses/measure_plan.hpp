@@ -8,6 +8,7 @@
 #include <fetkit/circuit/sram/margins.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/expression.hpp>
+#include <fetkit/spice/named_parameter.hpp>
 
 #include <algorithm>
 #include <array>
@@ -28,6 +29,7 @@ struct MeasurePlan {
         Probe::Kind kind;
         std::size_t first;
         std::size_t second;
+        std::optional<spice::NamedParameter> parameter{};  ///< If it is none of these, but a `.param`.
     };
     struct Measure {
         Expression expression;
@@ -60,13 +62,17 @@ private:
     }
 
     [[nodiscard]] Reading resolve(const Probe& probe, const std::string& text) {
+        if (probe.kind == Probe::Kind::name && find_cell_measure(probe.first) == nullptr) {
+            if (auto parameter = spice::find_parameter(circuit.netlist(), probe.first))
+                return {probe.kind, 0, 0, std::move(parameter)};
+        }
         if (probe.kind == Probe::Kind::name) return resolve_cell_measure(probe.first, text);
         if (probe.kind == Probe::Kind::device) return resolve_device(probe, text);
         const Netlist& netlist = circuit.netlist();
         const bool is_current = probe.kind == Probe::Kind::current;
-        const Reading reading{probe.kind,
-                              is_current ? probed_source(netlist, probe.first) : probed_node(netlist, probe.first),
-                              is_current ? 0 : probed_node(netlist, probe.second)};
+        Reading reading{probe.kind,
+                        is_current ? probed_source(netlist, probe.first) : probed_node(netlist, probe.first),
+                        is_current ? 0 : probed_node(netlist, probe.second)};
         reads_currents = reads_currents || is_current;
         if (!closed) closed.emplace(bound_deck(circuit));
         return reading;
@@ -101,7 +107,7 @@ private:
         const CellMeasure* const measure = find_cell_measure(name);
         if (measure == nullptr) {
             fail(text, "'" + name + "' is not a measure",
-                 "use v(node), v(a,b), i(source), @m1[gm], read_snm, hold_snm, write_margin or read_current");
+                 "use v(node), v(a,b), i(source), @m1[gm], a .param, read_snm, hold_snm, write_margin or read_current");
         }
         const auto test = static_cast<std::size_t>(measure->test);
         if (!cell) cell.emplace(circuit.netlist(), open_cell(circuit.netlist(), circuit.cell()));
@@ -158,7 +164,8 @@ public:
     }
 
 private:
-    [[nodiscard]] Pack read(const MeasurePlan::Reading& reading) const {
+    [[nodiscard]] Pack read(const MeasurePlan::Reading& reading) {
+        if (reading.parameter) return reading.parameter->at<Pack>(samples_.normals());
         if (reading.kind == Probe::Kind::name) {
             const std::array<Pack, 2>& sides = sides_[reading.first];
             if (reading.second != CellMeasure::worse) return sides[reading.second];

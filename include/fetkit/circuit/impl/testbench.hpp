@@ -97,6 +97,9 @@ FETKIT_ENTRY RunResult run(const Testbench& bench, const RunOptions& options) {
     const std::vector<Pack> normals = detail::in_every_lane(bench.netlist(), options.normals);
     detail::BenchPlan plan(bench.circuit(), bench.options(), options.measures, deck_measures(bench.netlist()));
     const std::vector<std::string> own = deck_measures(bench.netlist());
+    std::vector<std::string> texts = own;
+    texts.insert(texts.end(), options.measures.begin(), options.measures.end());
+    const std::vector<std::string> names = detail::measure_names(texts);
     std::vector<std::size_t> numbers;
     for (const std::string& name : own) numbers.push_back(plan.schedule.want(name).value());
 
@@ -110,7 +113,7 @@ FETKIT_ENTRY RunResult run(const Testbench& bench, const RunOptions& options) {
     }
     for (std::size_t i = 0; i < further.size(); ++i) {
         if (std::count(own.begin(), own.end(), options.measures[i]) > 0) continue;
-        result.measures.emplace_back(options.measures[i], further[i][0]);
+        result.measures.emplace_back(names[own.size() + i], further[i][0]);
         if (!std::isfinite(further[i][0]) && result.failures.empty()) {
             result.failures.push_back(
                 {{},

@@ -60,6 +60,17 @@ public:
         VariationChecks(reading_).run(top_, *top_level_);
     }
 
+    /// After prepare(): whether the top level has this `.param`.
+    [[nodiscard]] bool defines(std::string_view name) const { return top_.definitions->parameters.contains(name); }
+
+    /// After flatten(): the value of such a one, whether or not the circuit uses it.
+    [[nodiscard]] Value parameter(std::string_view name) {
+        const auto& [own_name, formula] = *top_.definitions->parameters.find(name);
+        const Token token{own_name, formula.name.place};
+        ValueReader reader(reading_, {&top_, {}, own_name, VariableKind::global});
+        return reader.require_number(reader.parameter_of(top_, token), token);
+    }
+
     [[nodiscard]] Reading& reading() { return reading_; }
 
 private:

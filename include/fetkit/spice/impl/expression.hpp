@@ -51,7 +51,39 @@ private:
     std::vector<Probe>& probes_;
 };
 
+/// Where a measure starts after its label; 0 if it has none.
+[[nodiscard]] inline std::size_t end_of_label(std::string_view text) {
+    const std::size_t sign = text.find('=');
+    if (sign == text.npos || text.substr(sign).starts_with("==")) return 0;
+    const std::string_view label = trim(text.substr(0, sign));
+    const auto in_name = [](char c) { return is_letter(c) || is_digit(c) || c == '_'; };
+    return !label.empty() && !is_digit(label.front()) && std::all_of(label.begin(), label.end(), in_name) ? sign + 1
+                                                                                                          : 0;
+}
+
 }  // namespace detail::spice
+
+FETKIT_ENTRY std::string measure_name(std::string_view measure) {
+    const std::size_t end = detail::spice::end_of_label(measure);
+    return std::string(end == 0 ? measure : detail::trim(measure.substr(0, end - 1)));
+}
+
+namespace detail {
+
+FETKIT_ENTRY std::vector<std::string> measure_names(const std::vector<std::string>& measures) {
+    std::vector<std::string> names;
+    for (const std::string& measure : measures) {
+        names.push_back(measure_name(measure));
+        const auto first =
+            static_cast<std::size_t>(std::find(names.begin(), names.end(), names.back()) - names.begin());
+        if (measures[first] == measure) continue;
+        throw InputError(quote(measures[first]) + " and " + quote(measure) + " are both called " + quote(names.back()),
+                         "give each measure a label of its own");
+    }
+    return names;
+}
+
+}  // namespace detail
 
 FETKIT_ENTRY Expression::Expression(std::string_view text) {
     detail::Sources sources;
@@ -62,7 +94,8 @@ FETKIT_ENTRY Expression::Expression(std::string_view text) {
     const detail::Place start{sources.add(std::move(source)), 0};
     detail::spice::Compilation compilation{sources, program_, DeckLimits{}.expression_depth};
     detail::spice::ProbeSymbols symbols(program_, probes_);
-    result_ = detail::spice::Parser({lower, start}, symbols, compilation).parse();
+    const std::size_t label = detail::spice::end_of_label(lower);
+    result_ = detail::spice::Parser(detail::spice::Token{lower, start}.part(label), symbols, compilation).parse();
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -53,6 +54,23 @@ template <class = void>
     return netlist;
 }
 
+/// The whole deck is elaborated first, so that its variables get the names that they have in its netlist.
+/// @param options  with the temperature given
+template <class = void>
+[[nodiscard]] std::optional<ParameterInDeck> evaluate_parameter(ParsedDeck& deck, const DeckOptions& options,
+                                                                const std::string& name) {
+    const std::lock_guard lock(deck.in_use);
+    Netlist netlist;
+    netlist.temperature = options.temperature.value_or(netlist.temperature);
+    netlist.sources = deck.sources;
+    Flattener flattener(netlist, options);
+    flattener.prepare(deck.outline.top());
+    if (!flattener.defines(name)) return std::nullopt;
+    flattener.flatten(deck.title_or_element);
+    const Value value = flattener.parameter(name);
+    return ParameterInDeck{value, std::move(netlist.program), std::move(netlist.variables)};
+}
+
 /// Adds what a `.dc` sweeps to the live names, so that a `.meas` can follow it. Returns whether any was new.
 inline bool make_swept_names_live(const Netlist& netlist, DeckOptions& options) {
     const std::size_t before = options.live.size();
@@ -75,6 +93,9 @@ template <class = void>
     if (make_swept_names_live(netlist, options)) netlist = elaborate(*deck, options);
     NetlistOrigin origin{[deck](const DeckOptions& other) { return elaborate_with_origin(deck, other); }, options,
                          netlist.temperature, fingerprint_of(netlist)};
+    origin.evaluate = [deck](const DeckOptions& other, const std::string& name) {
+        return evaluate_parameter(*deck, other, name);
+    };
     origin.options.set.clear();
     for (const auto& [name, value] : options.set) origin.options.set[to_lower(name)] = value;
     netlist.origin = std::make_shared<const NetlistOrigin>(std::move(origin));
