@@ -1,7 +1,10 @@
+#include <fetkit/analysis/ngspice_evaluator.hpp>
+#include <fetkit/analysis/replay.hpp>
 #include <fetkit/analysis/testbench_evaluator.hpp>
 #include <fetkit/circuit.hpp>
 
 #include "support/catch.hpp"
+#include "support/ngspice.hpp"
 
 namespace measure_names_test {
 using namespace fetkit;
@@ -46,6 +49,18 @@ TEST_CASE("NAME=M labels a measure") {
     CHECK_THAT(result.measures.back().second, WithinRel(0.5, 1e-12));
     CHECK_THROWS_WITH(run(bench, {.measures = {"level=v(a)"}}), ContainsSubstring("both called"));
     CHECK_THROWS_AS(measure(bench, {"empty="}), InputError);
+}
+
+TEST_CASE("ngspice's route takes .params and labels too") {
+    const NgspiceCircuit circuit(parse_deck(divider));
+    const std::string measure = "rest = v(out) - limit - spread";
+    const std::vector<double> point{0.0, 2.0};
+    const Evaluator evaluator = measure_evaluator(circuit, {measure});
+    CHECK(evaluator.outputs.front() == "rest");
+    double rest = 0.0;
+    evaluator.make_worker()({point.data(), 1, 2}, {&rest, 1, 1});
+    CHECK_THAT(rest, WithinRel(0.1, 1e-5));
+    CHECK_THAT(test::Ngspice(replay_deck(circuit.netlist(), measure, point)).value("result"), WithinRel(0.1, 1e-5));
 }
 
 }  // namespace measure_names_test

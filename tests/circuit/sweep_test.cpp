@@ -42,8 +42,8 @@ void check_against_ngspice(const std::string& deck, const std::string& coarse, c
 }
 
 std::string schmitt_trigger(const std::string& shift = "0") {
-    return test::generic65() +
-           "vdd vdd 0 1.1\nvin in 0 0\nm1 a in 0 0 nch w=200n l=100n delvto=" + shift + "\n"
+    return test::generic65() + "vdd vdd 0 1.1\nvin in 0 0\nm1 a in 0 0 nch w=200n l=100n delvto=" + shift +
+           "\n"
            "m2 out in a 0 nch w=400n l=100n\nm3 vdd out a 0 nch w=600n l=100n\nm4 b in vdd vdd pch w=400n l=100n\n"
            "m5 out in b vdd pch w=800n l=100n\nm6 0 out b vdd pch w=1.2u l=100n\n"
            ".meas dc trip when v(out)=0.55\n.meas dc area integ v(out)\n";
@@ -69,12 +69,13 @@ TEST_CASE("a swept source or resistor follows a divider's closed form, whatever 
 
 TEST_CASE("a Schmitt trigger switches where ngspice's does, up and down") {
     const std::string deck = schmitt_trigger();
-    const double up = peer_of(deck + ".dc vin 0 1.1 0.1m").value("trip");
+    const test::Ngspice rising = peer_of(deck + ".dc vin 0 1.1 0.1m");
+    const double up = rising.value("trip");
     const double down = peer_of(deck + ".dc vin 1.1 0 -0.1m").value("trip");
     REQUIRE(up > down + 0.1);
-    check_against_ngspice(deck, ".dc vin 0 1.1 0.5", ".dc vin 0 1.1 0.1m");
+    check(bench_of(deck + ".dc vin 0 1.1 0.5\n"), {{"trip", up}, {"area", rising.value("area")}});
     check(bench_of(deck + ".dc vin 1.1 0 -0.5\n"), {{"trip", down}});
-    check(bench_of(deck + ".dc vin 0 1.1 10m\n", {.accuracy = 1e-6}), {{"trip", up}}, 2e-4);
+    check(bench_of(deck + ".dc vin 0 1.1 10m\n", {.accuracy = 1e-4}), {{"trip", up}}, 2e-4);
     std::string by_param = deck + ".param level=0.3\n.dc level 1.1 0 -0.1\n";
     by_param.replace(by_param.find("vin in 0 0"), 10, "vin in 0 {level}");
     check(bench_of(by_param), {{"trip", down}});
@@ -191,6 +192,23 @@ TEST_CASE("a swept sample does not depend on its neighbours") {
         CHECK(areas[0] != areas[2]);
         CHECK(areas[2] == measure(bench, {"area"}, std::vector{2.0}).front());
     }
+}
+
+TEST_CASE("a swept width crosses sky130's bins", "[conformance]") {
+    const std::string stage =
+        test::sky130("tt") + "vd d 0 1.8\nx1 d d 0 0 sky130_fd_pr__nfet_01v8 w={width} l=0.15\n.param width=";
+    const Testbench bench = bench_of(stage +
+                                     "1\n.dc width 0.9 2.5 1\n.meas dc a find i(vd) at=0.95\n"
+                                     ".meas dc b find i(vd) at=1.3\n.meas dc c find i(vd) at=2.2\n");
+    const auto current = [&](double width) { return measure(bench.circuit().with({{"width", width}}), {"i(vd)"})[0]; };
+    check(bench, {{"a", current(0.95)}, {"b", current(1.3)}, {"c", current(2.2)}});
+}
+
+TEST_CASE("a PSP transistor is swept in temperature", "[conformance]") {
+    const Testbench bench = bench_of(".lib " + test::data_file("cards/ihp_sg13g2/cornerMOSlv.lib").string() +
+                                     " mos_tt\ni1 0 d 1u\nx1 d d 0 0 sg13_lv_nmos w=1u l=0.13u\n"
+                                     ".dc temp -40 125 5\n.meas dc warm find v(d) at=71\n");
+    check(bench, {{"warm", measure(bench.circuit().at_temperature(344.15), {"v(d)"})[0]}}, 1e-4);
 }
 
 TEST_CASE("the gf180 inverter's sweep gives the converged values", "[conformance]") {

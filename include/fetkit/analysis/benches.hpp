@@ -69,11 +69,14 @@ namespace fetkit::inline FETKIT_ISA::detail {
 }
 
 /// The runs that give every probe of `measures` once, in the order of their first use.
+/// @param known  probes that need no run
 [[nodiscard]] inline std::vector<Bench> plan_benches(const Netlist& deck, const CellNodes& cell,
-                                                     const std::vector<Expression>& measures) {
+                                                     const std::vector<Expression>& measures,
+                                                     const std::vector<Probe>& known = {}) {
     std::vector<std::pair<std::string, std::vector<Probe>>> groups;
     for (const Expression& measure : measures) {
         for (const Probe& probe : measure.probes()) {
+            if (std::count(known.begin(), known.end(), probe) > 0) continue;
             const Directive* const line = find_measure_line(deck, probe);
             const std::string analysis = line != nullptr ? analysis_of(*line) : "";
             auto group = std::find_if(groups.begin(), groups.end(), [&](const auto& g) { return g.first == analysis; });

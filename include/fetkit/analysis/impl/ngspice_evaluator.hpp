@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include <fetkit/analysis/bench_parameters.hpp>
 #include <fetkit/analysis/benches.hpp>
 #include <fetkit/analysis/circuit_evaluator.hpp>
 #include <fetkit/analysis/external.hpp>
@@ -78,7 +79,9 @@ inline void run_bench(const Bench& bench, std::span<const double> point, double 
 
 FETKIT_ENTRY Evaluator measure_evaluator(const NgspiceCircuit& circuit, const std::vector<std::string>& measures) {
     const std::vector<Expression> expressions(measures.begin(), measures.end());
-    const std::vector<detail::Bench> benches = detail::plan_benches(circuit.netlist(), circuit.cell(), expressions);
+    const detail::BenchParameters parameters(circuit.netlist(), expressions);
+    const std::vector<detail::Bench> benches =
+        detail::plan_benches(circuit.netlist(), circuit.cell(), expressions, parameters.probes());
     detail::require_variation(circuit.netlist());
     std::vector<std::string> variables = detail::variable_names(circuit.netlist());
     std::vector<Probe> probes;
@@ -89,8 +92,11 @@ FETKIT_ENTRY Evaluator measure_evaluator(const NgspiceCircuit& circuit, const st
             return run_benches(benches, point, timeout);
         },
         variables.size(), probes.size(), bench_identity(benches), circuit.calls());
-    return detail::pointwise_evaluator(std::move(variables), measures, [=](std::span<const double> point) {
-        const std::vector<double> printed = (*calls)(point);
+    probes.insert(probes.end(), parameters.probes().begin(), parameters.probes().end());
+    const std::vector<std::string> names = detail::measure_names(measures);
+    return detail::pointwise_evaluator(std::move(variables), names, [=](std::span<const double> point) {
+        std::vector<double> printed = (*calls)(point);
+        parameters.append_values(point, printed);
         std::vector<double> values;
         for (const Expression& expression : expressions) {
             std::vector<double> inputs;

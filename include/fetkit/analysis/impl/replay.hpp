@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <fetkit/analysis/bench_parameters.hpp>
 #include <fetkit/analysis/benches.hpp>
 #include <fetkit/analysis/replay.hpp>
 #include <fetkit/io/decoding.hpp>
@@ -22,7 +23,7 @@ namespace detail {
 [[nodiscard]] inline std::string over_printed_names(const std::string& measure, const Bench& bench) {
     const std::string text = to_lower(decode_text(measure, "measure"));
     std::string result;
-    for (std::size_t at = 0; at < text.size(); ++at) {
+    for (std::size_t at = measure_name(text) == text ? 0 : text.find('=') + 1; at < text.size(); ++at) {
         const char letter = text[at];
         const bool starts_word = at == 0 || !(is_letter(text[at - 1]) || is_digit(text[at - 1]) || text[at - 1] == '_');
         const std::size_t next = text.find_first_not_of(" \t", at + 1);
@@ -43,7 +44,9 @@ namespace detail {
 
 FETKIT_ENTRY std::string replay_deck(const Netlist& netlist, const std::string& measure, std::span<const double> point,
                                      const CellNodes& cell) {
-    const std::vector<detail::Bench> benches = detail::plan_benches(netlist, cell, {Expression(measure)});
+    const detail::BenchParameters parameters(netlist, {Expression(measure)});
+    const std::vector<detail::Bench> benches =
+        detail::plan_benches(netlist, cell, {Expression(measure)}, parameters.probes());
     if (benches.size() > 1) {
         throw InputError("'" + measure + "' needs more than one kind of analysis, and one deck can replay only one",
                          "give a spec for each analysis");
@@ -54,9 +57,14 @@ FETKIT_ENTRY std::string replay_deck(const Netlist& netlist, const std::string& 
     std::string name = "result";
     const auto taken = [&](const detail::Directive& other) { return other.name == name; };
     while (std::any_of(netlist.directives.begin(), netlist.directives.end(), taken)) name += '_';
+    std::vector<double> values;
+    parameters.append_values(point, values);
+    std::string given;
+    for (std::size_t i = 0; i < values.size(); ++i)
+        given += ".param " + parameters.probes()[i].first + '=' + format_number(values[i], 0) + '\n';
     return format_deck(bench.netlist, point,
                        {.title = netlist.title + "\nOne sample, for ngspice -b: " + name + " is " + measure,
-                        .appendix = bench.appendix + ".meas " + analysis + ' ' + name + " param='" +
+                        .appendix = bench.appendix + given + ".meas " + analysis + ' ' + name + " param='" +
                                     detail::over_printed_names(measure, bench) + "'\n"});
 }
 

@@ -2,8 +2,8 @@
 /// Following one curve of a sweep, each lane with its own steps and in its own state.
 ///
 /// A step that Newton's method cannot finish, or that lands far from its prediction or on an unstable balance, is tried
-/// again shorter. Where even the shortest fails, the state has vanished: the lane leaps on and falls into another, and the point
-/// before is a corner. To be able to say so, each point is handed over only once the next is known.
+/// again shorter. Where even the shortest fails, the state has vanished: the lane leaps on and falls into another, and
+/// the point before is a corner. To be able to say so, each point is handed over only once the next is known.
 
 #include <fetkit/circuit/analyses/analysis.hpp>
 #include <fetkit/circuit/analyses/sweep/prediction.hpp>
@@ -34,7 +34,8 @@ public:
         : stations_(stations),
           range_(stations.sweep()),
           accuracy_(options.accuracy),
-          tolerance_(3e-4 * std::sqrt(accuracy_)),  // What is left, its square over kT/q, is far below any error allowed.
+          tolerance_(3e-4 *
+                     std::sqrt(accuracy_)),  // What is left, its square over kT/q, is far below any error allowed.
           max_points_(options.max_points),
           signals_(std::move(signals)),
           on_grid_(use == PointUse::waveforms),
@@ -109,7 +110,8 @@ private:
         const PackMask converged = solver->polish(found_, lanes, tolerance_) && (last_.unstable || !found_.unstable);
         const Pack state_error = select(converged, prediction_->error_of_state(found_), lost);
         const PackMask shortest = lanes && steps.last_resort();
-        const Pack error = max(state_error, prediction_->error_of_signals(found_, shortest && !steps.leaping() && state_error <= 1.0));
+        const Pack error =
+            max(state_error, prediction_->error_of_signals(found_, shortest && !steps.leaping() && state_error <= 1.0));
         const PackMask at_jump = shortest && state_error > 1.0 && !steps.leaping();
         if (const PackMask fallen = shortest && state_error > 1.0 && steps.leaping(); any(fallen)) {
             found_.point.take(last_.point, fallen);

@@ -67,8 +67,8 @@ public:
             const Pack move = max(abs(value - trail.value), abs(step_.span[0] * trail.first));
             const Pack allowed = accuracy_ * (min(max(abs(value), abs(trail.value)), steps_a_bend_ * move) + floor);
             error = max(error, miss / allowed);
-            
-                floor += select(shortest && miss > allowed && miss < largest_rounding, miss / accuracy_, 0.0);
+
+            floor += select(shortest && miss > allowed && miss < largest_rounding, miss / accuracy_, 0.0);
         }
         return error;
     }

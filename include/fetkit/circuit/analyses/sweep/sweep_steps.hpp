@@ -88,7 +88,8 @@ private:
     static constexpr double safety = 0.8;
     static constexpr double jump_share = 1e-2;  // Of the accuracy: two jumps are often subtracted, for a hysteresis.
     static constexpr double near_zero = 1e-3;   // Of the span; a smaller value is located as well as this one.
-    static constexpr double finest_share = 1e-4;  // Of a leap. An amplifier of 140 dB is then still a curve, not a jump.
+    static constexpr double finest_share =
+        1e-4;  // Of a leap. An amplifier of 140 dB is then still a curve, not a jump.
     static constexpr double resolvable = 1e-14;
 
     [[nodiscard]] Pack leap_at(const Pack& position) const {
