@@ -75,7 +75,7 @@ public:
     /// The solver's samples must be nominal.
     [[nodiscard]] UnknownSet balanced(DcSolver& solver) const {
         UnknownSet gates = pushed_;
-        if (stated_.empty() || warm_ || any_in(gates)) return gates;
+        if (!has_loops_ || stated_.empty() || warm_ || any_in(gates)) return gates;
         const Pack nudge = Pack::generate([](std::size_t lane) { return lane % 2 == 0 ? noise : -noise; });
         solver.point() = start_;
         std::vector<Pack>& unknowns = solver.point().unknowns;
