@@ -40,6 +40,22 @@ namespace detail {
     return result;
 }
 
+/// `formula` with each of `names` replaced by its value. A `.param` would not do: ngspice reserves many names.
+[[nodiscard]] inline std::string with_numbers(const std::string& formula, const std::vector<Probe>& names,
+                                              const std::vector<double>& values) {
+    const auto in_word = [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '.'; };
+    std::string result;
+    for (auto at = formula.begin(); at != formula.end();) {
+        const auto end = in_word(*at) ? std::find_if_not(at, formula.end(), in_word) : at + 1;
+        const std::string word(at, end);
+        const auto name = std::find(names.begin(), names.end(), Probe{Probe::Kind::name, word});
+        const bool stays = name == names.end() || (end != formula.end() && *end == '(');
+        result += stays ? word : '(' + format_number(values[static_cast<std::size_t>(name - names.begin())], 0) + ')';
+        at = end;
+    }
+    return result;
+}
+
 }  // namespace detail
 
 FETKIT_ENTRY std::string replay_deck(const Netlist& netlist, const std::string& measure, std::span<const double> point,
@@ -59,13 +75,11 @@ FETKIT_ENTRY std::string replay_deck(const Netlist& netlist, const std::string& 
     while (std::any_of(netlist.directives.begin(), netlist.directives.end(), taken)) name += '_';
     std::vector<double> values;
     parameters.append_values(point, values);
-    std::string given;
-    for (std::size_t i = 0; i < values.size(); ++i)
-        given += ".param " + parameters.probes()[i].first + '=' + format_number(values[i], 0) + '\n';
+    const std::string formula =
+        detail::with_numbers(detail::over_printed_names(measure, bench), parameters.probes(), values);
     return format_deck(bench.netlist, point,
                        {.title = netlist.title + "\nOne sample, for ngspice -b: " + name + " is " + measure,
-                        .appendix = bench.appendix + given + ".meas " + analysis + ' ' + name + " param='" +
-                                    detail::over_printed_names(measure, bench) + "'\n"});
+                        .appendix = bench.appendix + ".meas " + analysis + ' ' + name + " param='" + formula + "'\n"});
 }
 
 }  // namespace fetkit::inline FETKIT_ISA

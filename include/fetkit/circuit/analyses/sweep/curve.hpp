@@ -116,7 +116,7 @@ private:
         if (const PackMask fallen = shortest && state_error > 1.0 && steps.leaping(); any(fallen)) {
             found_.point.take(last_.point, fallen);
             drop(running, fallen && !solver->fall(found_, fallen, tolerance_), "the sweep lost its solution",
-                 "look for a current source with nowhere to flow, or end the sweep earlier");
+                 "look for a current source with nowhere to flow; a jump cannot be followed while nodes float");
         }
         const PackMask accepted = lanes && running && !at_jump && (shortest || error <= 1.0);
         const PackMask jumped = accepted && error > 1.0;
@@ -146,8 +146,8 @@ private:
 
     /// With this run's samples loaded. Takes out of `lanes` those that cannot be solved there; null if none is left.
     StationSolver* solver_at(double value, PackMask& lanes) {
-        if (solvers_.size() >= stations_kept(stations_.netlist()) && !solvers_.contains(value)) solvers_.clear();
-        Kept& kept = solvers_[value];
+        const bool has_room = solvers_.size() < stations_kept(stations_.netlist()) || solvers_.contains(value);
+        Kept& kept = has_room ? solvers_[value] : (passing_ = {});
         try {
             if (!kept.solver)
                 kept.solver = std::make_unique<StationSolver>(stations_.at(value), stations_.netlist(), signals_);
@@ -177,6 +177,7 @@ private:
     bool on_grid_;
     std::size_t element_;
     std::map<double, Kept> solvers_;  ///< By the swept value.
+    Kept passing_;                    ///< Once those are too many.
     std::size_t runs_ = 0;
 
     std::span<const Pack> normals_;

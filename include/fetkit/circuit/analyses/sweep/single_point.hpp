@@ -39,7 +39,7 @@ class SinglePoint final : public Analysis {
 public:
     /// `circuit` must outlive this. Throws InputError if it can have no solution.
     explicit SinglePoint(const Circuit& circuit)
-        : netlist_(circuit.netlist()), station_(std::make_shared<const Station>(circuit, std::vector<SweepSetting>{})) {
+        : netlist_(circuit.netlist()), station_(std::make_shared<const Station>(netlist_, bound_deck(circuit))) {
         static_cast<void>(StationSolver(station_, netlist_, {}));  // Faults show here, not in a thread.
     }
 

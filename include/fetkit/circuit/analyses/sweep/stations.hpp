@@ -40,16 +40,20 @@ inline void set_swept_element(Netlist& netlist, const SweepSetting& setting) {
     element.value = {setting.value * element.value_factor.nominal, slot};
 }
 
-/// Throws InputError as reading the deck with these settings would.
-[[nodiscard]] inline BoundDeck deck_under(Circuit circuit, const std::vector<SweepSetting>& settings) {
+/// With the settings of a `.param` or the temperature. Throws InputError as reading the deck with them would.
+[[nodiscard]] inline Circuit circuit_under(Circuit circuit, const std::vector<SweepSetting>& settings) {
     using Target = spice::DcSweep::Target;
     for (const auto& [sweep, value] : settings) {
         if (sweep->target == Target::parameter) circuit = circuit.with({{sweep->name, value}});
         if (sweep->target == Target::temperature) circuit = circuit.at_temperature(value + zero_celsius);
     }
-    BoundDeck deck = bound_deck(circuit);
+    return circuit;
+}
+
+/// With those of a source or a resistor.
+[[nodiscard]] inline BoundDeck deck_under(BoundDeck deck, const std::vector<SweepSetting>& settings) {
     for (const SweepSetting& setting : settings) {
-        if (setting.sweep->target == Target::element) set_swept_element(deck.netlist, setting);
+        if (setting.sweep->target == spice::DcSweep::Target::element) set_swept_element(deck.netlist, setting);
     }
     return deck;
 }
@@ -69,11 +73,10 @@ struct Station {
     std::vector<std::size_t> draws{};  ///< For each of its variables, the circuit's of that name; or no_index.
     std::vector<Value> measured;       ///< Its measured_values().
 
-    /// Throws InputError if the settings cannot be made, or change how the circuit is wired.
-    Station(const Circuit& circuit, const std::vector<SweepSetting>& settings)
-        : start(deck_under(circuit, settings), StartKind::settled), measured(measured_values(start.deck().netlist)) {
+    /// Throws InputError if `deck` is not wired as the circuit's own netlist, `given`.
+    Station(const Netlist& given, BoundDeck deck)
+        : start(std::move(deck), StartKind::settled), measured(measured_values(start.deck().netlist)) {
         const Netlist& own = start.deck().netlist;
-        const Netlist& given = circuit.netlist();
         const auto same = [&](const Part& part) {
             const Element& element = own.elements[part.element];
             const Element& other = given.elements[part.element];
@@ -94,7 +97,7 @@ struct Station {
     }
 };
 
-/// How many stations, or solvers for them, are kept before all are dropped. A sweep needs a few hundred, and a
+/// How many stations, or solvers for them, are kept. A sweep needs a few hundred, and a
 /// prepared transistor takes kilobytes in each thread.
 [[nodiscard]] inline std::size_t stations_kept(const Netlist& netlist) {
     constexpr std::size_t elements_kept = 8000;
@@ -107,7 +110,7 @@ public:
     /// `circuit` and the sweeps must outlive this.
     /// @param outer  the other sweep's setting, if they are nested
     Stations(const Circuit& circuit, const spice::DcSweep& sweep, std::optional<SweepSetting> outer)
-        : circuit_(circuit), sweep_(sweep), outer_(outer) {}
+        : circuit_(circuit), sweep_(sweep), outer_(outer), latest_(circuit) {}
 
     [[nodiscard]] const Netlist& netlist() const { return circuit_.netlist(); }
     [[nodiscard]] const spice::DcSweep& sweep() const { return sweep_; }
@@ -118,12 +121,13 @@ public:
     [[nodiscard]] std::shared_ptr<const Station> at(double value) const {
         const std::lock_guard lock(mutex_);
         if (const auto found = made_.find(value); found != made_.end()) return found->second;
-        if (made_.size() >= stations_kept(netlist())) made_.clear();
         std::vector<SweepSetting> settings{{&sweep_, value}};
         if (outer_) settings.push_back(*outer_);
         try {
-            const auto station = std::make_shared<const Station>(circuit_, settings);
-            return made_[value] = station;
+            latest_ = circuit_under(latest_, settings);
+            auto station = std::make_shared<const Station>(netlist(), deck_under(bound_deck(latest_), settings));
+            if (made_.size() < stations_kept(netlist())) made_[value] = station;
+            return station;
         } catch (const InputError& error) {
             Diagnostic fault = error.diagnostic();
             for (const SweepSetting& setting : settings)
@@ -138,6 +142,7 @@ private:
     const spice::DcSweep& sweep_;
     std::optional<SweepSetting> outer_;
     mutable std::mutex mutex_;
+    mutable Circuit latest_;  ///< The next is made from it, which is quick as long as the bins stay the same.
     mutable std::map<double, std::shared_ptr<const Station>> made_;
 };
 
