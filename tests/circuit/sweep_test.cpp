@@ -122,7 +122,7 @@ TEST_CASE("a swept resistor or .param gives ngspice's transistor") {
     const double voltage =
         peer_of(stage + ".param width=1.37u\n.dc vg 0.5 0.7 0.1\n.meas dc at find v(d) at=0.6").value("at");
     check(bench_of(stage +
-                   ".param width=1u\n.dc width 0.2u 5u 2u\n.meas dc at find v(d) at=1.017u\n"
+                   ".param width=1u\n.dc width 0.2u 5u 2u\n.meas dc at find v(d) at=1.37u\n"
                    ".meas dc needed when v(d)=" +
                    format_number(voltage, 9) + '\n'),
           {{"at", voltage}, {"needed", 1.37e-6}});
@@ -199,7 +199,7 @@ TEST_CASE("a swept width crosses sky130's bins", "[conformance]") {
         test::sky130("tt") + "vd d 0 1.8\nx1 d d 0 0 sky130_fd_pr__nfet_01v8 w={width} l=0.15\n.param width=";
     const Testbench bench = bench_of(stage +
                                      "1\n.dc width 0.9 1.2 1\n.meas dc a find i(vd) at=0.95\n"
-                                     ".meas dc b find i(vd) at=1.3\n.meas dc c find i(vd) at=1.15\n");
+                                     ".meas dc b find i(vd) at=1.01\n.meas dc c find i(vd) at=1.15\n");
     const auto current = [&](double width) { return measure(bench.circuit().with({{"width", width}}), {"i(vd)"})[0]; };
     check(bench, {{"a", current(0.95)}, {"b", current(1.01)}, {"c", current(1.15)}});
 }
