@@ -58,7 +58,7 @@ TEST_CASE("typed: a source has its waveform, its ac part and its port") {
     CHECK(netlist.elements[3].stimulus.value().argument(SinArgument::phase) == Value{90.0});
     CHECK(netlist.elements[4].stimulus.value().port == 2);
     CHECK(netlist.elements[4].stimulus.value().port_impedance == 75.0);
-    CHECK_THAT(format_deck(netlist), ContainsSubstring("v5 d 0 ac 1 portnum 2 z0 75 dc 0.5\n"));
+    CHECK_THAT(format_deck(netlist), ContainsSubstring("v5 d 0 dc 0.5 ac 1 portnum 2 z0 75\n"));
 }
 
 TEST_CASE("typed: a waveform that makes no sense leaves the DC value alone") {

@@ -12,6 +12,7 @@
 
 #include <fetkit/model/branch_charges.hpp>
 #include <fetkit/model/dynamic.hpp>
+#include <fetkit/model/internal_network.hpp>
 #include <fetkit/model/network.hpp>
 #include <fetkit/numeric/complex.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -23,27 +24,27 @@
 namespace fetkit::inline FETKIT_ISA::detail {
 
 template <Real T>
-class NetworkResponse {
+class NetworkResponse : InternalNodes {
 public:
     /// One value for each of drain, gate, source and bulk.
     using ByTerminal = std::array<Complex<T>, 4>;
 
     /// @param frequency  [Hz]
     template <Real P>
-    NetworkResponse(const BranchState<T>& state, const Resistors<P>& resistors, const T& frequency) {
-        const Square<Complex<T>> y = internal_admittances(state, 2.0 * std::numbers::pi * frequency);
+    NetworkResponse(const BranchState<T>& state, const Resistors<P>& resistors, const T& frequency)
+        : NetworkResponse(InternalNetwork<T>(state, resistors), frequency) {}
+
+    NetworkResponse(const InternalNetwork<T>& network, const T& frequency)
+        : impedances_(network.impedances), delay_resistance_(network.delay_resistance) {
+        const T omega = 2.0 * std::numbers::pi * frequency;
         for (std::size_t i = 0; i < nodes; ++i) {
-            for (std::size_t j = 0; j < nodes; ++j) gains_[terminal_of[i]][j] += y[i][j];
+            for (std::size_t j = 0; j < nodes; ++j)
+                gains_[terminal_of[i]][j] += Complex<T>{network.conductances[i][j], omega * network.capacitances[i][j]};
         }
-        if (!resistors.present) return;
-        set_impedances(state, resistors);
-        Square<Complex<T>> loop = bias_dependence(state.currents, resistors.bias_dependent);
+        if (!network.has_resistors) return;
+        Square<Complex<T>> loop;
         for (std::size_t i = 0; i < nodes; ++i) {
-            loop[i][i] += T(1.0);
-            for (std::size_t k = 0; k < nodes; ++k) {
-                if (terminal_of[k] != terminal_of[i]) continue;
-                for (std::size_t j = 0; j < nodes; ++j) loop[i][j] += impedances_[i][k] * y[k][j];
-            }
+            for (std::size_t j = 0; j < nodes; ++j) loop[i][j] = {network.loop[i][j], omega * network.delays[i][j]};
         }
         divide_gains_by(loop);
     }
@@ -83,75 +84,7 @@ public:
     }
 
 private:
-    enum Node : std::size_t { drain, gate, source, body, source_body, drain_body, electrode, nodes };
-    static constexpr std::array<std::size_t, nodes> terminal_of{0, 1, 2, 3, 3, 3, 1};
-    /// The nodes whose voltages above the source are the intrinsic transistor's arguments.
-    static constexpr std::array<Node, 3> controls{gate, drain, body};
-
     using Row = std::array<Complex<T>, nodes>;
-    template <class Entry>
-    using Square = std::array<std::array<Entry, nodes>, nodes>;
-
-    [[nodiscard]] static Square<Complex<T>> internal_admittances(const BranchState<T>& state, const T& omega) {
-        Square<Complex<T>> y{};
-        const auto stamp = [&](Node from, Node to, Node plus, Node minus, const T& conductance, const T& capacitance) {
-            const Complex<T> admittance{conductance, omega * capacitance};
-            y[from][plus] += admittance;
-            y[from][minus] -= admittance;
-            y[to][plus] -= admittance;
-            y[to][minus] += admittance;
-        };
-        const IntrinsicCurrents<Dual<T, 3>>& i = state.currents.intrinsic;
-        for (std::size_t k = 0; k < controls.size(); ++k) {
-            stamp(drain, source, controls[k], source, i.drain.slope[k], state.intrinsic.drain.slope[k]);
-            stamp(gate, source, controls[k], source, i.gate.slope[k], state.intrinsic.gate.slope[k]);
-            stamp(body, source, controls[k], source, i.bulk.slope[k], state.intrinsic.bulk.slope[k]);
-        }
-        const auto between = [&](Node a, Node b, const T& conductance, const Dual<T, 1>& charge) {
-            stamp(a, b, a, b, conductance, charge.slope[0]);
-        };
-        between(source_body, source, state.currents.source_junction.slope[0], state.source_junction);
-        between(drain_body, drain, state.currents.drain_junction.slope[0], state.drain_junction);
-        const Node over = state.overlap_on_electrode ? electrode : gate;
-        between(over, source, 0.0, state.overlap.source);
-        between(over, drain, 0.0, state.overlap.drain);
-        between(over, body, 0.0, state.overlap.bulk);
-        return y;
-    }
-
-    template <Real P>
-    void set_impedances(const BranchState<T>& state, const Resistors<P>& resistors) {
-        impedances_[drain][drain] = resistors.drain;
-        impedances_[source][source] = resistors.source;
-        for (const Node i : {gate, electrode}) impedances_[i][gate] = impedances_[i][electrode] = resistors.gate;
-        for (std::size_t i = 0; i < 3; ++i) {
-            for (std::size_t j = 0; j < 3; ++j) impedances_[body + i][body + j] = resistors.body[i][j];
-        }
-        if (!resistors.bias_dependent) return;
-        const IntrinsicCurrents<Dual<T, 3>>& core = state.currents.intrinsic;
-        delay_resistance_ = core.gate_resistance.value;
-        impedances_[drain][drain] += core.drain_resistance.value;
-        impedances_[source][source] += core.source_resistance.value;
-        impedances_[gate][gate] += delay_resistance_;
-    }
-
-    /// The matrix B.
-    [[nodiscard]] static Square<Complex<T>> bias_dependence(const BranchCurrents<T>& currents, bool present) {
-        Square<Complex<T>> b{};
-        if (!present) return b;
-        const auto stamp = [&](Node node, const T& current, const Dual<T, 3>& resistance) {
-            for (std::size_t k = 0; k < controls.size(); ++k) {
-                b[node][controls[k]].re += current * resistance.slope[k];
-                b[node][source].re -= current * resistance.slope[k];
-            }
-        };
-        const IntrinsicCurrents<Dual<T, 3>>& core = currents.intrinsic;
-        stamp(drain, core.drain.value - currents.drain_junction.value, core.drain_resistance);
-        stamp(gate, core.gate.value, core.gate_resistance);
-        stamp(source, -(core.drain.value + core.gate.value + core.bulk.value + currents.source_junction.value),
-              core.source_resistance);
-        return b;
-    }
 
     /// Multiplies the gains from the right by the inverse of `loop`: column operations turn that into the identity.
     /// As in internal_step(), no pivoting is needed.
@@ -183,8 +116,8 @@ private:
     }
 
     std::array<Row, 4> gains_{};  ///< The matrix P.
-    Square<T> impedances_{};
-    T delay_resistance_ = 0.0;  ///< The part of the gate's impedance that has no noise [ohm].
+    Square<T> impedances_;
+    T delay_resistance_;
 };
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

@@ -105,11 +105,30 @@ enum class ElementKind : std::uint8_t {
     vccs,            ///< G: the same nodes; `value` in siemens, the current directed as for I
     mosfet,          ///< M, or N with a PSP card: nodes d, g, s, b; `card` and `parameters`
     unsupported,     ///< anything else; see `refusal`
+    coupling,        ///< K: no nodes and no effect at DC; `value` is the coefficient between the inductors `coupled`
 };
+
+namespace detail {
+
+/// Whether its value plays no part at DC.
+[[nodiscard]] inline bool is_reactive(ElementKind kind) {
+    return kind == ElementKind::capacitor || kind == ElementKind::inductor || kind == ElementKind::coupling;
+}
+
+/// What an R line and its model say that DC has no use for.
+struct ResistorBeyondDc {
+    Value temperature{};  ///< `dtemp` [K], or with `is_celsius` its own `temp`.
+    bool is_celsius = false;
+    bool noisy = true;
+    bool flickers = false;      ///< Its model has a `kf`.
+    bool has_ac_value = false;  ///< `ac=`
+};
+
+}  // namespace detail
 
 struct Element {
     ElementKind kind = ElementKind::unsupported;
-    char letter = ' ';                    ///< The first letter of its line.
+    char letter = ' ';                    ///< The first letter of its line; blank for a port's z0, which has none.
     std::string name;                     ///< With the instances that hold it: `x1.x2.m1`.
     std::vector<std::size_t> nodes;       ///< Indices into `Netlist::nodes`.
     Value value;                          ///< Of one copy.
@@ -125,6 +144,8 @@ struct Element {
     std::vector<Value> initial_condition{};
     std::optional<detail::spice::Stimulus> stimulus{};  ///< Of a V or I with `ac`, a waveform or a port.
     Value value_factor{1.0};  ///< What a resistor's temperature and `scale` make of the resistance on its line.
+    std::vector<std::string> coupled{};  ///< The two names on a K line, as `Element::name`.
+    detail::ResistorBeyondDc resistor{};
 };
 
 enum class VariableKind : std::uint8_t {

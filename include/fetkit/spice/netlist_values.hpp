@@ -22,6 +22,7 @@ void for_each_value(E& element, const Visit& visit) {
         if (piece.value) visit(*piece.value);
     }
     for (auto& value : element.initial_condition) visit(value);
+    visit(element.resistor.temperature);
     if (!element.stimulus) return;
     auto& source = *element.stimulus;
     for (auto& value : source.arguments) visit(value);

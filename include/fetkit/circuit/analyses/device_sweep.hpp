@@ -63,7 +63,10 @@ inline void spread_lanes(const SmallSignal<Pack>& lanes, std::span<SmallSignal<d
 class DeviceCharges {
 public:
     /// Both arguments must outlive this.
-    DeviceCharges(DcSolver& solver, Samples& samples) : solver_(solver), samples_(samples), circuit_(solver, samples) {
+    DeviceCharges(DcSolver& solver, Samples& samples)
+        : solver_(solver),
+          samples_(samples),
+          circuit_(solver.equations(), solver.equations().matrix, samples, {}, drive_currents(solver.equations())) {
         const Wiring& wiring = solver.equations().wiring;
         NodeSets wired(wiring.nodes.size());
         for (const Part& part : wiring.parts) {
@@ -95,7 +98,10 @@ public:
         SmallSignal<Pack> point;
         set_currents(point, currents, main_ == nullptr ? 1.0 : samples_.deck().transistors[main_->element].polarity);
         set_charges(point, terminal_charges());
-        point.sid = circuit_.noise_at(drain_terminal, frequency);
+        circuit_.factorise(frequency);
+        circuit_.find_gains_to(drain_terminal);
+        point.sid = 0.0;
+        for (std::size_t i = 0; i < solver_.equations().terms.size(); ++i) point.sid += circuit_.noise_of(i);
         const ChannelLevels<Pack> levels =
             main_ == nullptr ? ChannelLevels<Pack>{no_result, no_result}
                              : samples_.element(main_->element, mosfet).channel_levels(solver_.bias_of(*main_));
@@ -108,17 +114,29 @@ public:
     }
 
 private:
+    [[nodiscard]] static std::vector<Output> drive_currents(const Equations& equations) {
+        std::vector<Output> currents;
+        for (std::size_t t = 0; t < 4; ++t)
+            currents.push_back(current_through(equations, equations.wiring.parts.size() + t));
+        return currents;
+    }
+
     [[nodiscard]] TerminalValues<Pack> terminal_charges() {
-        const std::vector<Pack>& on_nodes = circuit_.hold();
+        solver_.voltages();
+        circuit_.hold([&](const Term& term) { return solver_.bias_of(term); });
+        const std::vector<Pack> on_nodes = circuit_.node_charges();
+        if (!shared_.empty()) circuit_.factorise(0.0);
         for (std::size_t t = 0; t < 4 && !shared_.empty(); ++t) {
-            const std::vector<Complex<Pack>>& gains = circuit_.gains_to(t, 0.0);
+            const std::vector<Complex<Pack>>& gains = circuit_.find_gains_to(t);
             shares_[t].clear();
             for (const std::size_t node : shared_) shares_[t].push_back(gains[node].re);
         }
         TerminalValues<Pack> charges;
         for (std::size_t t = 0; t < 4; ++t) charges.values[t] = sum_for(t, on_nodes);
         for (std::size_t moved = 0; moved < 4; ++moved) {
-            const std::vector<Pack>& changes = circuit_.charge_response(one_volt_on(moved));
+            const std::array<Pack, 4> volts = one_volt_on(moved);
+            const std::vector<Pack>& changes =
+                solver_.changes(solver_.respond(volts), volts, circuit_.charge_loads()).currents;
             for (std::size_t t = 0; t < 4; ++t) charges.slopes[t][moved] = sum_for(t, changes);
         }
         return charges;

@@ -19,10 +19,11 @@ struct CurrentPath {
     std::vector<std::size_t> fed{};
     double sign = 0.0;
 
-    /// Parts must be numbered as their elements are.
+    /// Parts must be numbered as their elements are. The drives follow them.
     CurrentPath(const Equations& equations, std::size_t element) {
-        const Part& part = equations.wiring.parts[element];
-        if (part.type->layout.branch_currents > 0) own = part.nodes.back();
+        const std::vector<Part>& parts = equations.wiring.parts;
+        if (element < parts.size() && parts[element].type->layout.branch_currents > 0)
+            own = parts[element].nodes.back();
         std::vector<char> inside(equations.wiring.nodes.size(), 0);
         for (const TreeEdge& edge : equations.topology.current_tree) {
             if (edge.branch == element) sign = -edge.sign;

@@ -2,6 +2,9 @@
 /// From an analysis line to its analysis.
 
 #include <fetkit/circuit/analyses/analysis.hpp>
+#include <fetkit/circuit/analyses/frequency/ac.hpp>
+#include <fetkit/circuit/analyses/frequency/noise.hpp>
+#include <fetkit/circuit/analyses/frequency/scattering.hpp>
 #include <fetkit/circuit/analyses/sweep/single_point.hpp>
 #include <fetkit/circuit/analyses/sweep/sweep.hpp>
 #include <fetkit/circuit/analyses/transient/transient.hpp>
@@ -36,11 +39,21 @@ namespace fetkit::inline FETKIT_ISA::detail {
         throw InputError(where, line.keyword + " cannot be run" + (line.refusal.empty() ? "" : ": " + line.refusal),
                          "correct the line, or use --simulator ngspice");
     }
-    if (line.analysis->kind == spice::AnalysisKind::op) return std::make_unique<SinglePoint>(circuit);
-    if (line.analysis->kind == spice::AnalysisKind::dc) return std::make_unique<Sweep>(circuit, line, options);
-    if (line.analysis->kind == spice::AnalysisKind::tran)
-        return std::make_unique<Transient>(bound_deck(circuit), line, options);
-    throw InputError(where, "measures of " + line.keyword + " are not implemented", "use --simulator ngspice");
+    switch (line.analysis->kind) {
+        case spice::AnalysisKind::dc:
+            return std::make_unique<Sweep>(circuit, line, options);
+        case spice::AnalysisKind::tran:
+            return std::make_unique<Transient>(bound_deck(circuit), line, options);
+        case spice::AnalysisKind::ac:
+            return std::make_unique<Ac>(bound_deck(circuit), line, options);
+        case spice::AnalysisKind::noise:
+            return std::make_unique<Noise>(bound_deck(circuit), line, options);
+        case spice::AnalysisKind::sp:
+            return std::make_unique<Scattering>(bound_deck(circuit), line, options);
+        case spice::AnalysisKind::op:
+            break;
+    }
+    return std::make_unique<SinglePoint>(circuit);
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

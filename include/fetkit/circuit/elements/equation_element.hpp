@@ -84,6 +84,17 @@ public:
         }
     }
 
+    Pack load_series(std::span<AdmittanceSeries<Pack>> load) override {
+        const Flows flows = flows_at(held_);
+        for (std::size_t b = 0; b < branches; ++b) {
+            for (std::size_t k = 0; k != ports; ++k) {
+                load[b * (ports + 1) + 1 + k] = {copies(b) * flows[b].current.slope[k],
+                                                 copies(b) * flows[b].charge.slope[k], 0.0, 0.0};
+            }
+        }
+        return 0.0;
+    }
+
     [[nodiscard]] Pack noise([[maybe_unused]] std::span<const Complex<Pack>> weights) const override {
         Pack sum = 0.0;
         if constexpr (requires { E::noise(values_, held_, frequency_); }) {

@@ -10,6 +10,7 @@
 #include <fetkit/circuit/elements/transistor_lanes.hpp>
 #include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/network.hpp>
+#include <fetkit/model/network_series.hpp>
 #include <fetkit/numeric/complex.hpp>
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/numeric/dual.hpp>
@@ -91,6 +92,9 @@ public:
     virtual void load_charges(const ElementBias& bias, std::span<Pack> load) = 0;
     /// Loads df + j omega dq [S] in the places of the slopes, and keeps this frequency [Hz] for noise().
     virtual void load_admittances(const Pack& frequency, std::span<Complex<Pack>> load) = 0;
+    /// Loads the same as series. Returns the time constant tau [s] by which they err: about (omega tau)^3 of the
+    /// susceptances, so zero if they are exact.
+    virtual Pack load_series(std::span<AdmittanceSeries<Pack>> load) = 0;
     /// True if it asks for a non-quasi-static channel, which these charges are not.
     [[nodiscard]] virtual bool non_quasi_static() const { return false; }
     /// The spectral density of the sum of its branch currents with these weights, its ports held [A^2/Hz].

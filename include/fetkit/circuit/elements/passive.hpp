@@ -16,18 +16,21 @@ struct Resistor {
     static bool takes(const Element& element, Regime /*regime*/) { return element.kind == ElementKind::resistor; }
     static constexpr ElementLayout layout{.ports = first_pair, .branches = first_pair, .paths = first_pair};
 
-    enum : std::size_t { ohms, kelvin };
-    static std::array<Value, 2> values(const Netlist& netlist, const Element& element) {
-        return {element.value, Value{netlist.temperature}};
+    /// The noise is that of the sum of the last two.
+    enum : std::size_t { ohms, kelvin, warmer };
+    static std::array<Value, 3> values(const Netlist& netlist, const Element& element) {
+        const ResistorBeyondDc& own = element.resistor;
+        if (!own.noisy) return {element.value, Value{}, Value{}};
+        return {element.value, Value{own.is_celsius ? zero_celsius : netlist.temperature}, own.temperature};
     }
     template <Real T>
-    static std::array<Flow<T>, 1> flows(const std::array<Pack, 2>& value, const std::array<T, 1>& voltage) {
+    static std::array<Flow<T>, 1> flows(const std::array<Pack, 3>& value, const std::array<T, 1>& voltage) {
         return {{{.current = voltage[0] / value[ohms]}}};
     }
     /// Johnson and Nyquist's 4 k T / R.
-    static std::array<Pack, 1> noise(const std::array<Pack, 2>& value, const std::array<Pack, 1>& /*voltage*/,
+    static std::array<Pack, 1> noise(const std::array<Pack, 3>& value, const std::array<Pack, 1>& /*voltage*/,
                                      const Pack& /*frequency*/) {
-        return {4.0 * boltzmann_constant * value[kelvin] / abs(value[ohms])};
+        return {4.0 * boltzmann_constant * (value[kelvin] + value[warmer]) / abs(value[ohms])};
     }
 };
 

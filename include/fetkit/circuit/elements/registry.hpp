@@ -1,6 +1,7 @@
 #pragma once
 /// The elements that circuits may hold. A new one is a file in this folder and a line here.
 
+#include <fetkit/circuit/elements/coupling.hpp>
 #include <fetkit/circuit/elements/interface.hpp>
 #include <fetkit/circuit/elements/mosfet.hpp>
 #include <fetkit/circuit/elements/passive.hpp>
@@ -19,6 +20,7 @@ inline constexpr std::array builtin_elements{
     &element_type<Capacitor>,
     &element_type<Inductor>,
     &shorted_inductor,
+    &element_type<Coupling>,
     &voltage_source,
     &element_type<CurrentSource>,
     &element_type<Transconductor>,

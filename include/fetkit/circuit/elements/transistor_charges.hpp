@@ -9,6 +9,7 @@
 #include <fetkit/model/branch_charges.hpp>
 #include <fetkit/model/dynamic.hpp>
 #include <fetkit/model/network_response.hpp>
+#include <fetkit/model/network_series.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <array>
@@ -72,16 +73,22 @@ public:
         frequency_ = frequency;
         response_.emplace(state_, resistors(), frequency);
         for (std::size_t k = 0; k < mosfet_ports.size(); ++k) {
-            NetworkResponse<Pack>::ByTerminal column = response_->admittances_to(mosfet_ports[k].from);
-            for (const Between& junction : mosfet_junctions) {
-                const auto moves = [&](std::size_t terminal) { return terminal == mosfet_ports[k].from ? gmin_ : 0.0; };
-                const Pack leak = moves(junction.from) - moves(junction.to);
-                column[junction.from].re += leak;
-                column[junction.to].re -= leak;
-            }
-            for (std::size_t terminal = 0; terminal < column.size(); ++terminal)
-                load[4 * terminal + 1 + k] = column[terminal];
+            const NetworkResponse<Pack>::ByTerminal column = response_->admittances_to(mosfet_ports[k].from);
+            for (std::size_t t = 0; t < column.size(); ++t) load[4 * t + 1 + k] = leak(t, k) + column[t];
         }
+    }
+
+    FETKIT_FLATTEN Pack load_series(std::span<AdmittanceSeries<Pack>> load) override {
+        const InternalNetwork<Pack> network(state_, resistors());
+        const NetworkSeries<Pack> series(network);
+        for (std::size_t k = 0; k < mosfet_ports.size(); ++k) {
+            const NetworkSeries<Pack>::ByTerminal column = series.admittances_to(mosfet_ports[k].from);
+            for (std::size_t t = 0; t < column.size(); ++t) {
+                load[4 * t + 1 + k] = column[t];
+                load[4 * t + 1 + k][0] += leak(t, k);
+            }
+        }
+        return series.time_constant();
     }
 
     [[nodiscard]] Pack noise(std::span<const Complex<Pack>> weights) const override {
@@ -112,6 +119,18 @@ private:
             without_drops<Pack>({ports[0] - last.ports[0], ports[1] - last.ports[1], ports[2] - last.ports[2]});
         for (std::size_t i = 0; i < u.size(); ++i) u[i] += last.voltages[i].value;
         return u;
+    }
+
+    /// What gmin adds to the slope of a terminal's current by a port [S].
+    [[nodiscard]] double leak(std::size_t terminal, std::size_t port) const {
+        double sum = 0.0;
+        for (const Between& junction : mosfet_junctions) {
+            const auto sign = [&](std::size_t end) {
+                return end == junction.from ? 1.0 : end == junction.to ? -1.0 : 0.0;
+            };
+            sum += gmin_ * sign(terminal) * sign(mosfet_ports[port].from);
+        }
+        return sum;
     }
 
     template <std::size_t N>

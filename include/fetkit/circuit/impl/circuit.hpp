@@ -73,7 +73,7 @@ inline void freeze_unread_values(BoundDeck& deck, Regime regime) {
         freeze(element.parameters);
         if (regime == Regime::dynamic) continue;
         for (Value& initial : element.initial_condition) initial.slot = -1;
-        if (element.kind != ElementKind::capacitor && element.kind != ElementKind::inductor) continue;
+        if (!is_reactive(element.kind)) continue;
         element.value.slot = -1;
         for (TextPiece& piece : element.tail) {
             if (piece.value) piece.value->slot = -1;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fetkit/circuit/analyses/device_sweep.hpp>
+#include <fetkit/circuit/analyses/quasi_static.hpp>
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/circuit/isolated_device.hpp>
 #include <fetkit/circuit/system/device_wiring.hpp>
@@ -78,19 +79,11 @@ FETKIT_ENTRY std::vector<SmallSignal<>> IsolatedDevice::small_signal(std::span<c
 }
 
 FETKIT_ENTRY std::vector<Diagnostic> IsolatedDevice::warnings_at(double frequency, double highest_ft) const {
-    // The channel's delay is below 1 / (2 pi ft), so up to this share of ft it moves no admittance by over a few
-    // per cent.
-    constexpr double quasi_static_share = 0.1;
-    if (frequency <= quasi_static_share * highest_ft) return {};
+    if (detail::is_quasi_static_at(frequency, highest_ft)) return {};
     detail::Samples samples(*deck_);
     for (const detail::Term& term : equations_->terms) {
         if (!samples.charges(term.element, *term.type).non_quasi_static()) continue;
-        const Element& element = netlist().elements[term.element];
-        return {{netlist().locate(element.place),
-                 "'" + element.name +
-                     "' asks for a non-quasi-static channel but runs quasi-statically, which matters at " +
-                     format_number(frequency, 3) + " Hz: its ft is at most " + format_number(highest_ft, 3) + " Hz",
-                 "stay below a tenth of ft, or use a simulator that has the model's non-quasi-static part"}};
+        return {detail::quasi_static_warning(netlist(), netlist().elements[term.element], frequency, highest_ft)};
     }
     return {};
 }

@@ -84,7 +84,7 @@ public:
         if (!netlist_.gmin_given) wiring.gmin = 1e-25;
         std::erase_if(wiring.parts, [&](const Part& part) {
             const bool drives_line = sets_voltage(kind(part)) && (is_line(part.nodes[0]) || is_line(part.nodes[1]));
-            return drives_line || kind(part) == ElementKind::capacitor;
+            return drives_line || part.role() == ElementRole::stores;
         });
         wiring.drives.push_back({wiring.add_node(wiring.nodes[cell_.qb] + "_in")});
         wiring.drives.push_back({wiring.add_node(wiring.nodes[cell_.q] + "_in")});

@@ -65,6 +65,13 @@ public:
         return sign;
     }
 
+    /// After factorise(): the logarithm of the determinant's magnitude.
+    [[nodiscard]] Pack log_determinant() const requires std::same_as<T, Complex<Pack>> {
+        Pack found = first_.log_determinant();
+        for (const Redo& redo : redos_) found = select(redo.lanes, redo.lu.log_determinant(), found);
+        return found;
+    }
+
     /// After factorise(): the order from values that the first lane needed, or null.
     [[nodiscard]] std::shared_ptr<const PivotOrder> order_of_first_lane() const {
         const auto found = std::find_if(redos_.begin(), redos_.end(), [](const Redo& redo) { return redo.lanes[0]; });

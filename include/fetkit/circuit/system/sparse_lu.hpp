@@ -65,6 +65,19 @@ public:
 
     [[nodiscard]] const T& inverse_of(const PivotOrder::Pivot& pivot) const { return factors_[pivot.entry]; }
 
+    /// The logarithm of the determinant's magnitude.
+    [[nodiscard]] Pack log_determinant() const requires std::same_as<T, Complex<Pack>> {
+        constexpr std::size_t at_once = 7;  // Pivots from 1e-21 to 1e21 keep their product in range.
+        Pack sum = 0.0;
+        for (std::size_t first = 0; first < work_.size(); first += at_once) {
+            Pack product = 1.0;
+            for (std::size_t i = first; i < std::min(first + at_once, work_.size()); ++i)
+                product *= squared_magnitude(inverse_of(order_->pivots[i]));
+            sum -= 0.5 * log(product);
+        }
+        return sum;
+    }
+
     /// A x = b, with b by row and x by column.
     void solve(std::span<const T> b, std::span<T> x) {
         std::copy(b.begin(), b.end(), work_.begin());

@@ -16,7 +16,7 @@ namespace fetkit::inline FETKIT_ISA::detail {
 
 struct Part {
     std::size_t element = 0;         ///< Index into Netlist::elements.
-    std::vector<std::size_t> nodes;  ///< The element's, and then its own unknowns.
+    std::vector<std::size_t> nodes;  ///< The element's, and then its own unknowns; for a K, its inductors' currents.
     const ElementType* type = nullptr;
 
     [[nodiscard]] ElementRole role() const { return type->layout.role; }
@@ -68,6 +68,12 @@ struct Wiring {
             part.nodes.push_back(wiring.add_node(element.name + '#' + std::to_string(k)));
         }
         wiring.parts.push_back(std::move(part));
+    }
+    for (Part& part : wiring.parts) {
+        if (regime == Regime::dc || netlist.elements[part.element].kind != ElementKind::coupling) continue;
+        for (const std::size_t inductor : coupled_inductors(netlist, netlist.elements[part.element])) {
+            part.nodes.push_back(wiring.parts.at(inductor - first).nodes.back());
+        }
     }
     return wiring;
 }

@@ -72,6 +72,8 @@ private:
         const std::string_view inside = text.substr(open + 1, text.size() - open - 2);
         const auto* const part = std::find(complex_parts.begin(), complex_parts.end(), text.substr(1, open - 1));
         MeasureInput input{MeasureInput::Kind::voltage, static_cast<MeasureInput::Part>(part - complex_parts.begin())};
+        if (text.front() == 'v' && is_s_parameter(inside))
+            return {.kind = MeasureInput::Kind::name, .part = input.part, .name = std::string(inside)};
         if (text.front() == 'v') {
             std::tie(input.node, input.reference) = line_.node_pair(inside);
             return input;
@@ -83,11 +85,18 @@ private:
         return input;
     }
 
+    /// `s_2_1`, unless a node is called so.
+    [[nodiscard]] bool is_s_parameter(std::string_view name) const {
+        return name.starts_with("s_") && std::count(name.begin(), name.end(), '_') == 2 &&
+               name.find_first_not_of("0123456789_", 2) == name.npos && !line_.reading.has_node(std::string(name));
+    }
+
     [[nodiscard]] MeasureInput named(std::string_view name) const {
         if (measures_.contains(name) || is_one_of(name, {"time", "frequency", "inoise_spectrum", "onoise_spectrum",
                                                          "inoise_total", "onoise_total"})) {
             return {.kind = MeasureInput::Kind::name, .name = std::string(name)};
         }
+        if (is_s_parameter(name)) return {.kind = MeasureInput::Kind::name, .name = std::string(name)};
         if (name == "hertz") return named("frequency");
         if (!line_.reading.has_node(std::string(name)))
             line_.fail(quote(name) + " is not a .param, a measure or a node");

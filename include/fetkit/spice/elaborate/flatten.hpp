@@ -207,6 +207,8 @@ private:
         check_parallel_copies(line, fields);
         reading_.count_values(fields.size(), element.place);
         netlist_.elements.push_back(std::move(element));
+        if (is_port(netlist_.elements.back()))
+            netlist_.elements.push_back(split_port(reading_, netlist_.elements.back()));
     }
 
     std::shared_ptr<const Definitions> definitions_of(const Subcircuit& subcircuit) {

@@ -1,12 +1,13 @@
 #pragma once
 
-// Elements whose values play no part in a DC solution here: C and L, and all the unsupported ones. They are resolved
+// Elements whose values play no part in a DC solution here: C, L and K, and all the unsupported ones. They are resolved
 // so that they can be written back, and a fault in one stops only that and the analyses that need its value.
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -38,7 +39,7 @@ inline constexpr std::array<ForeignKind, 21> foreign_kinds = {{
     {'g', "a nonlinear controlled source", 2, 0, false, true},
     {'h', "a current-controlled source", 2, 1, false, true},
     {'j', "a JFET", 3, 0, true, true},
-    {'k', "a coupling of inductors", 0, 2, false, true},
+    {'k', "a coupling, but not of two inductors by one number", 0, 2, false, true},
     {'l', "an inductor", 2, 0, false, true},
     {'m', "not a MOSFET with four terminals and a model of type nmos or pmos", 3, 0, true, true},
     {'n', "a compiled model other than PSP with four terminals", 1, 0, true, true},
@@ -93,6 +94,18 @@ inline std::vector<NamedValue> resolve_foreign(ElementLine& line, const ForeignK
     return numbers;
 }
 
+/// Takes a K line that was resolved, if it is two names and a number.
+inline void take_coupling(ElementLine& line, std::span<const Field> fields, const std::vector<NamedValue>& numbers) {
+    if (fields.size() != 3 || numbers.size() != 1 || line.reading.is_behavioural(numbers.front().value)) return;
+    if (!is_one_of(numbers.front().name, {"", "k", "coefficient"})) return;
+    Element& element = line.element;
+    element.kind = ElementKind::coupling;
+    element.refusal.clear();
+    element.value = numbers.front().value;
+    for (const Field& field : fields.first(2))
+        element.coupled.push_back(line.scope.prefix + std::string(field.value.text));
+}
+
 inline void read_foreign(ElementLine& line) {
     Element& element = line.element;
     const auto kind = std::find_if(foreign_kinds.begin(), foreign_kinds.end(),
@@ -111,7 +124,9 @@ inline void read_foreign(ElementLine& line) {
     }
     if (!kind->can_be_written) return;
     try {
+        const std::span<const Field> fields = line.rest;
         std::vector<NamedValue> numbers = resolve_foreign(line, *kind);
+        if (element.letter == 'k') take_coupling(line, fields, numbers);
         if (passive) ReactiveValue(line, std::move(numbers)).read();
     } catch (const InputError& error) {
         line.reading.count_fault(error);

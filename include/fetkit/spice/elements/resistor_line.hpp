@@ -37,13 +37,14 @@ public:
             if (is_zero(netlist_.program, element.value)) element.value = {shorted};
             element.value_factor = values_.adjusted({1.0});
         }
-        for (const char* const name : {"ac", "noisy"}) {
+        for (const char* const name : {"ac", "noise", "noisy"}) {
             if (const std::optional<Value> value = values_.given({name})) {
                 tail.add(' ' + std::string(name) + '=');
                 tail.add(*value);
             }
         }
         element.tail = tail.take();
+        read_beyond_dc(element.resistor);
     }
 
 private:
@@ -77,6 +78,18 @@ private:
             }
             values_.on_line.push_back({std::string(name), line_.reader(name).evaluate(field.value), field.place()});
         }
+    }
+
+    void read_beyond_dc(ResistorBeyondDc& beyond) {
+        const std::optional<Value> celsius = values_.given({"temp"});
+        const Value temperature = celsius.value_or(values_.given({"dtemp"}).value_or(Value{}));
+        if (!line_.reading.is_behavioural(temperature)) beyond = {temperature, celsius.has_value()};
+        const std::optional<Value> noisy = values_.given({"noise", "noisy"});
+        beyond.noisy = !noisy || !is_zero(netlist_.program, *noisy);
+        const NamedValue* const kf =
+            values_.card ? find_value(netlist_.cards[*values_.card].parameters, "kf") : nullptr;
+        beyond.flickers = beyond.noisy && kf != nullptr && !is_zero(netlist_.program, kf->value);
+        beyond.has_ac_value = values_.given({"ac"}).has_value();
     }
 
     void check_model() {

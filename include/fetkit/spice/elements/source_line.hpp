@@ -99,12 +99,26 @@ inline void read_source(ElementLine& line) {
     if (!dc.empty()) start = dc.front();
     if (!start) line.refuse("the value of this waveform at time zero is not worked out; give the source a dc value");
     element.value = start.value_or(Value{});
-    if (start && element.stimulus && element.stimulus->port > 0) {
-        line.refuse("it is a port, with its z0 in series");
-        tail.add(" dc ");  // An unsupported element is written back from its tail alone.
-        tail.add(element.value);
-    }
     element.tail = tail.take();
+}
+
+[[nodiscard]] inline bool is_port(const Element& element) {
+    return element.kind == ElementKind::voltage_source && element.stimulus && element.stimulus->port > 0;
+}
+
+/// Moves a port's source behind its z0, and returns that: a G that its own voltage controls, since as in ngspice it
+/// has no noise.
+[[nodiscard]] inline Element split_port(Reading& reading, Element& source) {
+    Stimulus& port = source.stimulus.value();
+    port.port_node = source.nodes[0];
+    source.nodes[0] = reading.node_index(source.name + "#port", source.place);
+    Element impedance;
+    impedance.kind = ElementKind::vccs;
+    impedance.name = source.name + "#z0";
+    impedance.nodes = {port.port_node, source.nodes[0], port.port_node, source.nodes[0]};
+    impedance.value = {1.0 / port.port_impedance};
+    impedance.place = source.place;
+    return impedance;
 }
 
 /// Whether an E or G line is four nodes and a gain.

@@ -111,13 +111,17 @@ private:
     }
 
     void add_element(const Element& element) {
-        const bool passive = element.kind == ElementKind::capacitor || element.kind == ElementKind::inductor;
+        if (element.letter == ' ' && element.name.ends_with("#z0")) return;  // Its port's line gives it.
+        const bool passive = is_reactive(element.kind);
         if ((passive || element.kind == ElementKind::unsupported) && element.tail.empty()) {
             netlist_.sources.fail(element.place, quote(element.name) + " cannot be written back: " + element.refusal,
                                   "mend it, or replace it with a simpler element");
         }
         std::string line = simulator_name(element.letter, element.name);
-        for (const std::size_t node : element.nodes) line += ' ' + netlist_.nodes[node];
+        std::vector<std::size_t> nodes = element.nodes;
+        if (element.kind == ElementKind::voltage_source && element.stimulus && element.stimulus->port > 0)
+            nodes[0] = element.stimulus->port_node;
+        for (const std::size_t node : nodes) line += ' ' + netlist_.nodes[node];
         if (element.kind == ElementKind::mosfet) {
             line += ' ' + netlist_.cards[element.card.value()].flat_name;
         } else if (element.kind == ElementKind::voltage_source || element.kind == ElementKind::current_source) {

@@ -20,7 +20,7 @@ struct MeasureInput {
         value,    ///< `value`: a number of the netlist that is random or live
         voltage,  ///< of `node` above `reference`
         current,  ///< through the element `name`
-        name,     ///< another measure; `time`, `frequency`; `inoise_` or `onoise_` with `spectrum` or `total`
+        name,     ///< another measure; `time`, `frequency`; `inoise_` or `onoise_` with `spectrum` or `total`; `s_2_1`
     };
     /// Of a complex voltage or current: `v`, `vr`, `vi`, `vm`, `vdb`, `vp`. In ngspice's AC, `plain` is the real part
     /// and the phase is in radians.

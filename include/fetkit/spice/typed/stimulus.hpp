@@ -40,6 +40,7 @@ struct Stimulus {
     Value ac_phase{};                   ///< [degrees]
     std::size_t port = 0;               ///< `portnum` for `.sp`, from 1; 0 if it is no port.
     double port_impedance = 50.0;       ///< `z0` [ohm], in series with the source in every analysis.
+    std::size_t port_node = 0;          ///< The first node of a port's line. The source itself lies behind its z0.
 
     /// Zero if it is left out.
     template <WaveArgument Name>
