@@ -1,5 +1,6 @@
 #include <fetkit/analysis/testbench_evaluator.hpp>
 #include <fetkit/circuit.hpp>
+#include <fetkit/circuit/analyses/frequency/complex_parts.hpp>
 
 #include <cmath>
 #include <complex>
