@@ -129,7 +129,8 @@ private:
         for (std::size_t t = 0; t < 4 && !shared_.empty(); ++t) {
             const std::vector<Complex<Pack>>& gains = circuit_.find_gains_to(t);
             shares_[t].clear();
-            for (const std::size_t node : shared_) shares_[t].push_back(gains[node].re);
+            // A drive's own current runs the other way.
+            for (const std::size_t node : shared_) shares_[t].push_back(-gains[node].re);
         }
         TerminalValues<Pack> charges;
         for (std::size_t t = 0; t < 4; ++t) charges.values[t] = sum_for(t, on_nodes);
