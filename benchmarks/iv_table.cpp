@@ -26,15 +26,19 @@ int main() {
         1e3 * peer.cpu_seconds(), bench::peak_child_megabytes(), peer.cpu_seconds() / first.cpu_seconds);
 
     const std::string table = (folder.path() / "table.csv").string();
-    for (const std::string threads : {"1", "2"}) {
-        const bench::ProgramRun run =
-            bench::run_program({"iv", deck, "--device", "x1", "--l", "0.15,0.25,0.5,1,2", "--vg", "0:1.8:0.009", "--vd",
-                                "0.009:1.8:0.009", "--vb", "0:-1.2:0.3", "--threads", threads, "--out", table},
-                               3);
+    const std::vector<std::pair<std::string, std::string>> cases{
+        {"1", ""}, {"2", ""}, {"2", "vth,vdsat,gm_id,ft,cgg,cgs,cgd,cgb,cdd,css,sid"}};
+    for (const auto& [threads, columns] : cases) {
+        std::vector<std::string> arguments{
+            "iv",          deck,   "--device",        "x1",   "--l",        "0.15,0.25,0.5,1,2", "--vg",
+            "0:1.8:0.009", "--vd", "0.009:1.8:0.009", "--vb", "0:-1.2:0.3", "--threads",         threads,
+            "--out",       table};
+        if (!columns.empty()) arguments.insert(arguments.end(), {"--columns", columns});
+        const bench::ProgramRun run = bench::run_program(arguments, 3);
         std::ifstream file(table);
         const auto rows = std::count(std::istreambuf_iterator<char>(file), {}, '\n') - 1;
-        std::printf("gm/Id table on %s thread(s): %ld rows, %.0f MB written, %.2f s (%.2f s of CPU)\n", threads.c_str(),
-                    static_cast<long>(rows), 1e-6 * static_cast<double>(std::filesystem::file_size(table)),
-                    run.wall_seconds, run.cpu_seconds);
+        std::printf("gm/Id table%s on %s thread(s): %ld rows, %.0f MB written, %.2f s (%.2f s of CPU)\n",
+                    columns.empty() ? "" : " with capacitances and noise", threads.c_str(), static_cast<long>(rows),
+                    1e-6 * static_cast<double>(std::filesystem::file_size(table)), run.wall_seconds, run.cpu_seconds);
     }
 }
