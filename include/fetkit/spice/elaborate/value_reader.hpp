@@ -328,7 +328,7 @@ private:
         if (arguments[2].varies()) {
             reading_.fail(name.place, "the last argument of " + quote(name.text) + " is random", "give a fixed number");
         }
-        // CardTable pass zero sigmas to switch variation off.
+        // Cards pass zero sigmas to switch variation off.
         const double sigmas = settled(reading_.netlist.program, arguments[2]);
         return perturbed(name, arguments, sigmas == 0.0 ? 0.0 : 1.0 / sigmas, Op::input);
     }

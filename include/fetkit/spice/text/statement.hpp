@@ -40,7 +40,7 @@ struct Extent {
         at = end + 1;
         if (is_comment_line(line)) continue;
         const auto begin = static_cast<std::uint32_t>(line.data() - text.data());
-        // CardTable written as `.model ... (` often have the closing bracket on a line of its own.
+        // Cards written as `.model ... (` often have the closing bracket on a line of its own.
         continued = continued || line.front() == '+' || line.front() == ')';
         if (statements.empty() || !continued) statements.push_back({begin, begin});
         statements.back().end = begin + static_cast<std::uint32_t>(line.size());
