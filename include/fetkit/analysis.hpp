@@ -5,6 +5,7 @@
 #include <fetkit/analysis/command_evaluator.hpp>
 #include <fetkit/analysis/cryo_deck.hpp>
 #include <fetkit/analysis/ngspice_evaluator.hpp>
+#include <fetkit/analysis/ngspice_run.hpp>
 #include <fetkit/analysis/overrides_file.hpp>
 #include <fetkit/analysis/replay.hpp>
 #include <fetkit/analysis/specs.hpp>

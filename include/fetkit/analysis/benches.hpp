@@ -19,15 +19,17 @@
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
-/// `.tran` for the line `.meas tran ...`.
+/// `.tran` for the line `.meas tran ...`, and for a `.tran` line itself.
 [[nodiscard]] inline std::string analysis_of(const Directive& measure) {
+    if (measure.keyword != ".meas") return measure.keyword;
     std::string_view text = measure.text.front().text;
     text = trim(text.substr(std::min(text.find(' '), text.size())));
     return '.' + std::string(text.substr(0, text.find(' ')));
 }
 
-/// The deck's `.meas` line that gives `probe`, or null if it is one of fetkit's own DC measures.
-/// @throws InputError if it is neither.
+/// The deck's `.meas` line that gives `probe`, or its `.noise` line for a total of that; null if it is one of fetkit's
+/// own DC measures.
+/// @throws InputError if it is none of these.
 [[nodiscard]] inline const Directive* find_measure_line(const Netlist& netlist, const Probe& probe) {
     if (probe.kind != Probe::Kind::name) return nullptr;
     const Directive* found = nullptr;
@@ -41,6 +43,9 @@ namespace fetkit::inline FETKIT_ISA::detail {
         found = &line;
     }
     if (found != nullptr || find_cell_measure(probe.first) != nullptr) return found;
+    for (const Directive& line : netlist.directives) {
+        if (line.keyword == ".noise" && (probe.first == "inoise_total" || probe.first == "onoise_total")) return &line;
+    }
     throw InputError(whole_deck(netlist), "the deck has no .meas called '" + probe.first + "'" + known,
                      "write the analysis and the .meas as dot lines: a .control block is not run");
 }
@@ -60,7 +65,10 @@ namespace fetkit::inline FETKIT_ISA::detail {
     }
     // Left to itself, ngspice saves only what it can spot in the .meas lines, and it misses vdb() and the like.
     Bench bench{deck, count(".save") == 0 ? ".save all\n" : ""};
+    const bool is_noise = analysis == ".noise";  // ngspice has no .meas for it, but can print its totals.
+    if (is_noise) bench.appendix = ".control\nset numdgt=10\nrun\nprint inoise_total onoise_total\nquit\n.endc\n";
     std::erase_if(bench.netlist.directives, [&](const Directive& line) {
+        if (is_noise && (line.keyword == ".meas" || line.keyword == ".save")) return true;
         if (line.keyword == ".meas") return analysis_of(line) != analysis;
         return line.keyword != analysis && line.keyword != ".options" && line.keyword != ".ic" &&
                line.keyword != ".save";
@@ -97,6 +105,17 @@ namespace fetkit::inline FETKIT_ISA::detail {
         for (const Probe& probe : probes) bench.names.push_back(probe.first);
     }
     return benches;
+}
+
+/// The value of `measure`, from what the benches printed for their `probes`.
+[[nodiscard]] inline double value_from(const Expression& measure, const std::vector<Probe>& probes,
+                                       const std::vector<double>& printed) {
+    std::vector<double> inputs;
+    for (const Probe& probe : measure.probes())
+        inputs.push_back(
+            printed[static_cast<std::size_t>(std::find(probes.begin(), probes.end(), probe) - probes.begin())]);
+    std::vector<double> scratch(measure.size());
+    return measure.evaluate<double>(inputs, scratch);
 }
 
 }  // namespace fetkit::inline FETKIT_ISA::detail

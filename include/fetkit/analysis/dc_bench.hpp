@@ -23,6 +23,8 @@
 
 namespace fetkit::inline FETKIT_ISA::detail {
 
+inline constexpr const char* tight_dc_options = ".options reltol=1e-6 vntol=1e-9 abstol=1e-15 itl1=500 itl2=200\n";
+
 /// One run of ngspice, for any sample: a netlist, lines to add to it, and the names under which probes are printed.
 struct Bench {
     Netlist netlist;
@@ -53,8 +55,7 @@ public:
         }
         if (cell_) use_cell_gmin(reads_deck);
         // 2048 steps find the top of a lobe within 10 uV.
-        add({".options reltol=1e-6 vntol=1e-9 abstol=1e-15 itl1=500 itl2=200\n", "v_fetkit_t fetkit_t 0 0\n",
-             ".dc v_fetkit_t 0 1 ", cell_ ? "0.00048828125" : "0.5"});
+        add({tight_dc_options, "v_fetkit_t fetkit_t 0 0\n", ".dc v_fetkit_t 0 1 ", cell_ ? "0.00048828125" : "0.5"});
         bench_.appendix += measures_;
         return std::move(bench_);
     }

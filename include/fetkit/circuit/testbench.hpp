@@ -12,6 +12,7 @@
 #include <fetkit/numeric/config.hpp>
 #include <fetkit/spice/netlist.hpp>
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <utility>
@@ -70,6 +71,11 @@ struct RunOptions {
     std::vector<std::string> measures{};  ///< Further ones, after the deck's own.
     std::vector<double> normals{};        ///< A standard normal for each variable; none for the nominal circuit.
     bool waveforms = false;
+    std::vector<std::string> recorded{};  ///< If given, only these analyses have waveforms: ".noise", ...
+
+    [[nodiscard]] bool records(const std::string& analysis) const {
+        return waveforms && (recorded.empty() || std::count(recorded.begin(), recorded.end(), analysis) > 0);
+    }
 };
 
 struct RunResult {

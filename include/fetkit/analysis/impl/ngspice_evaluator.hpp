@@ -98,15 +98,8 @@ FETKIT_ENTRY Evaluator measure_evaluator(const NgspiceCircuit& circuit, const st
         std::vector<double> printed = (*calls)(point);
         parameters.append_values(point, printed);
         std::vector<double> values;
-        for (const Expression& expression : expressions) {
-            std::vector<double> inputs;
-            for (const Probe& probe : expression.probes()) {
-                inputs.push_back(
-                    printed[static_cast<std::size_t>(std::find(probes.begin(), probes.end(), probe) - probes.begin())]);
-            }
-            std::vector<double> scratch(expression.size());
-            values.push_back(expression.evaluate<double>(inputs, scratch));
-        }
+        for (const Expression& expression : expressions)
+            values.push_back(detail::value_from(expression, probes, printed));
         return values;
     });
 }

@@ -70,6 +70,10 @@ FETKIT_ENTRY std::string replay_deck(const Netlist& netlist, const std::string& 
     const detail::Bench& bench = benches.front();
     const detail::Directive* const line = detail::find_measure_line(netlist, bench.probes.front());
     const std::string analysis = line != nullptr ? detail::analysis_of(*line).substr(1) : "dc";
+    if (analysis == "noise") {
+        throw InputError("'" + measure + "' cannot be replayed: ngspice has no .meas for noise",
+                         "leave --export out; the sample's normals are in the result");
+    }
     std::string name = "result";
     const auto taken = [&](const detail::Directive& other) { return other.name == name; };
     while (std::any_of(netlist.directives.begin(), netlist.directives.end(), taken)) name += '_';

@@ -103,12 +103,24 @@ private:
                 static_cast<std::size_t>(quantity - transistor_quantities().data())};
     }
 
+    [[noreturn]] void refuse_name(const std::string& name, const std::string& text) const {
+        std::string of_deck;
+        for (const Directive& line : circuit.netlist().directives) {
+            const bool is_total = line.keyword == ".noise" && (name == "inoise_total" || name == "onoise_total");
+            if (line.name == name || is_total) {
+                fail(text, "'" + name + "' comes from the deck's analyses, and here only the operating point is solved",
+                     "use 'fetkit run', mc or yield; in C++, a Testbench in place of the Circuit");
+            }
+            if (line.keyword == ".meas") of_deck += (of_deck.empty() ? "; the deck's own are " : ", ") + line.name;
+        }
+        fail(text, "'" + name + "' is not a measure",
+             "use v(node), v(a,b), i(source), @m1[gm], a .param, read_snm, hold_snm, write_margin or read_current" +
+                 of_deck);
+    }
+
     [[nodiscard]] Reading resolve_cell_measure(const std::string& name, const std::string& text) {
         const CellMeasure* const measure = find_cell_measure(name);
-        if (measure == nullptr) {
-            fail(text, "'" + name + "' is not a measure",
-                 "use v(node), v(a,b), i(source), @m1[gm], a .param, read_snm, hold_snm, write_margin or read_current");
-        }
+        if (measure == nullptr) refuse_name(name, text);
         const auto test = static_cast<std::size_t>(measure->test);
         if (!cell) cell.emplace(circuit.netlist(), open_cell(circuit.netlist(), circuit.cell()));
         if (!tests[test]) {

@@ -34,10 +34,11 @@ namespace detail {
     return warnings;
 }
 
-inline void record_waveforms(BenchPlan& plan, std::span<const Pack> normals, RunResult& result) {
+inline void record_waveforms(BenchPlan& plan, std::span<const Pack> normals, const RunOptions& options,
+                             RunResult& result) {
     const Netlist& netlist = plan.circuit.netlist();
     for (const Directive& line : netlist.directives) {
-        if (!is_analysis(line)) continue;
+        if (!is_analysis(line) || !options.records(line.keyword)) continue;
         const Analysis& analysis = plan.schedule.analysis(line);
         Recorder recorder(analysis, line.keyword);
         std::vector<LaneFailure> failures;
@@ -121,7 +122,7 @@ FETKIT_ENTRY RunResult run(const Testbench& bench, const RunOptions& options) {
                  "check the expression, or give a start with .nodeset"});
         }
     }
-    if (options.waveforms) detail::record_waveforms(plan, normals, result);
+    detail::record_waveforms(plan, normals, options, result);
     result.warnings = detail::warnings_of(plan);
     return result;
 }
