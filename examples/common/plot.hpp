@@ -29,7 +29,7 @@
 namespace plot {
 
 /// `guide` is a thin grey line, as in the grid of a Smith chart; `band` fills from `y` to `y_high`.
-enum class Style { lines, dashed, points, lines_points, bars, band, guide };
+enum class Style { lines, dashed, points, lines_points, bars, band, guide, thin };
 enum class Scale { linear, log };
 enum class Legend { top_right, top_left, bottom_right, bottom_left, below, none };
 
@@ -128,6 +128,7 @@ struct Extent {
                                 "1:2 with linespoints lw 2 pt 7 ps 0.5",
                                 "1:2 with boxes fs solid 0.45 noborder",
                                 "1:2:3 with filledcurves fs transparent solid 0.2 noborder",
+                                "1:2 with lines lw 1",
                                 "1:2 with lines lw 1"};
     const bool grey = series.style == Style::guide;
     return std::string("'-' using ") + styles.at(static_cast<std::size_t>(series.style)) + " lc rgb '#" +

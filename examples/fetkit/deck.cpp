@@ -142,12 +142,23 @@ fetkit::CircuitOptions circuit_options(const Arguments& arguments) {
     return {deck_input::cell(arguments), {a_vt[0], a_beta[0]}, {a_vt[1], a_beta[1]}, deck_input::overrides(arguments)};
 }
 
-fetkit::Circuit load_circuit(const Arguments& arguments) {
+fetkit::Netlist load_netlist(const Arguments& arguments) {
+    return fetkit::read_deck(arguments.text("DECK"), deck_options(arguments));
+}
+
+fetkit::Circuit load_circuit(const Arguments& arguments) { return load_circuit(arguments, load_netlist(arguments)); }
+
+fetkit::Circuit load_circuit(const Arguments& arguments, fetkit::Netlist netlist) {
     const fetkit::CircuitOptions options = circuit_options(arguments);
-    fetkit::Circuit circuit(fetkit::read_deck(arguments.text("DECK"), deck_options(arguments)),
-                            deck_input::reads_charges(arguments) ? with_charges(options) : options);
+    fetkit::Circuit circuit(std::move(netlist), deck_input::reads_charges(arguments) ? with_charges(options) : options);
     warn(circuit.warnings());
     return circuit;
+}
+
+std::string measure_called(const std::string& name, const std::vector<std::string>& measures) {
+    const auto found = std::find_if(measures.begin(), measures.end(),
+                                    [&](const std::string& text) { return fetkit::measure_name(text) == name; });
+    return found == measures.end() ? name : *found;
 }
 
 std::vector<std::filesystem::path> input_files(const Arguments& arguments, const fetkit::Netlist& netlist) {

@@ -22,6 +22,12 @@ namespace program {
 
 /// Reads DECK and prints its warnings.
 [[nodiscard]] fetkit::Circuit load_circuit(const Arguments& arguments);
+/// The same in two steps, where the deck decides what is made of it.
+[[nodiscard]] fetkit::Netlist load_netlist(const Arguments& arguments);
+[[nodiscard]] fetkit::Circuit load_circuit(const Arguments& arguments, fetkit::Netlist netlist);
+
+/// The text of the measure that results call `name`: that of `measures` with this label, or else `name` itself.
+[[nodiscard]] std::string measure_called(const std::string& name, const std::vector<std::string>& measures);
 
 /// The files that a run has read, and that no output may replace.
 [[nodiscard]] std::vector<std::filesystem::path> input_files(const Arguments& arguments,

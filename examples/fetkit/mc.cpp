@@ -16,6 +16,7 @@
 #include "ranks.hpp"
 #include "report.hpp"
 #include "simulation.hpp"
+#include "waveform_plot.hpp"
 
 namespace program::mc {
 
@@ -97,7 +98,7 @@ void print(const MonteCarloResult& result, const std::vector<double>& levels, co
               << " unconverged" << (result.status == fetkit::MonteCarloStatus::complete ? "\n" : "; interrupted\n");
     print_conditions(simulation);
     for (const OutputStatistics& output : result.outputs) {
-        const std::string unit = fetkit::measure_unit(output.name);
+        const std::string unit = simulation.unit_of(output.name);
         std::cout << output.name << '\n';
         print_row("mean", with_unit(output.mean, unit, 5) + " (standard error " +
                               with_unit(output.standard_error, unit, 2) + ")");
@@ -109,11 +110,11 @@ void print(const MonteCarloResult& result, const std::vector<double>& levels, co
 }
 
 /// For each measure a histogram, and a normal-quantile plot in which a normal law is the straight line.
-plot::Figure figure(const MonteCarloResult& result) {
+plot::Figure figure(const MonteCarloResult& result, const Simulation& simulation) {
     plot::Figure picture;
     const auto count = static_cast<double>(result.samples - result.unconverged);
     for (const OutputStatistics& output : result.outputs) {
-        const std::string unit = fetkit::measure_unit(output.name);
+        const std::string unit = simulation.unit_of(output.name);
         const plot::Axis axis{output.name + (unit.empty() ? "" : " (" + unit + ")")};
         const fetkit::Histogram histogram = output.histogram(count < 2000 ? 20 : 50);
         plot::Series bars{.style = plot::Style::bars};
@@ -135,6 +136,42 @@ plot::Figure figure(const MonteCarloResult& result) {
             {"Normal quantiles", axis, {"Quantile (sigma)"}, {samples, normal}, plot::Legend::top_left});
     }
     return picture;
+}
+
+/// Keeps the normals of the first few samples, as well as what the sink does already.
+void keep_first_samples(std::vector<std::vector<double>>& kept, fetkit::MonteCarloOptions& options) {
+    options.sink = [&kept, other = options.sink](std::uint64_t index, std::span<const double> normals,
+                                                 std::span<const double> outputs) {
+        constexpr std::size_t fan = 20;  // Enough to show the spread, and few enough to tell apart.
+        if (kept.size() < fan) kept.emplace_back(normals.begin(), normals.end());
+        if (other) other(index, normals, outputs);
+    };
+}
+
+/// Adds the waveforms that the measures read, in each of these samples.
+void add_fan(plot::Figure& picture, const Simulation& simulation, const std::vector<std::vector<double>>& samples) {
+    const fetkit::Testbench& bench = simulation.bench.value();
+    std::vector<std::string> analyses = deck_analyses(bench.netlist());
+    std::erase_if(analyses, [&](const std::string& analysis) {
+        return measured_signals(bench.netlist(), analysis, simulation.measures).empty();
+    });
+    if (analyses.empty()) return;
+    std::vector<std::vector<fetkit::Waveforms>> runs;
+    try {
+        for (const std::vector<double>& normals : samples)
+            runs.push_back(fetkit::run(bench, {.normals = normals, .waveforms = true, .recorded = analyses}).waveforms);
+    } catch (const fetkit::InputError& error) {  // A line of the deck that these measures do not need.
+        const fetkit::Diagnostic& fault = error.diagnostic();
+        return warn({{fault.where, "no waveforms are drawn: " + fault.cause, fault.remedy}});
+    }
+    for (std::size_t line = 0; line < runs.front().size(); ++line) {
+        const std::vector<std::string> signals =
+            measured_signals(bench.netlist(), runs.front()[line].analysis, simulation.measures);
+        std::vector<const fetkit::Waveforms*> fan;
+        fan.reserve(runs.size());
+        for (const std::vector<fetkit::Waveforms>& one : runs) fan.push_back(&one[line]);
+        add_waveform_panels(picture, fan, signals);
+    }
 }
 
 /// A name as a CSV cell that a spreadsheet keeps as text.
@@ -175,18 +212,24 @@ int run(const Arguments& arguments) {
     std::optional<fetkit::OutputFile> csv;
     if (arguments.has("--csv"))
         write_samples_to(csv.emplace(arguments.text("--csv"), inputs).stream(), evaluator, options);
+    std::vector<std::vector<double>> first_samples;
+    if (arguments.has("--plot") && simulation.bench) keep_first_samples(first_samples, options);
 
     const MonteCarloResult result = watched_monte_carlo(evaluator, options);
     arguments.has("--json") ? print_json(with_conditions(to_json(result, levels), simulation))
                             : print(result, levels, simulation);
     if (arguments.has("--quantiles")) warn_of_withheld(result, levels);
     if (csv) csv->commit();
-    if (arguments.has("--plot") && result.unconverged < result.samples)
-        plot::save(figure(result), arguments.text("--plot"), inputs);
+    if (arguments.has("--plot") && result.unconverged < result.samples) {
+        plot::Figure picture = figure(result, simulation);
+        if (!first_samples.empty()) add_fan(picture, simulation, first_samples);
+        plot::save(picture, arguments.text("--plot"), inputs);
+    }
     if (result.unconverged > 0) {
         warn({{{},
                std::to_string(result.unconverged) +
-                   " samples did not converge, or drew a device value outside its range; the statistics leave them out",
+                   (simulation.bench ? " samples lack a measure," : " samples did not converge,") +
+                   " or drew a device value outside its range; the statistics leave them out",
                "find them as nan with --csv"}});
     }
     return result.unconverged == 0 && result.status == fetkit::MonteCarloStatus::complete ? done : not_converged;
@@ -194,15 +237,16 @@ int run(const Arguments& arguments) {
 
 const Registration registration{
     {"mc", "Monte Carlo: the distribution of measures under the deck's variation",
-     simulation_flags({{"--measure", "M", "v(node), i(source), read_snm, ... or an expression of them", false, true},
-                       {"--samples", "N", "Number of samples (default 10000)"},
-                       {"--lhs", "", "Latin hypercube sampling"},
-                       {"--quantiles", "P,P,...", "Probabilities of the quantiles to report"},
-                       flags::output("--csv", "Write each sample's measures and standard normals"),
-                       flags::json(),
-                       flags::plot(),
-                       flags::seed(),
-                       flags::threads()}),
+     simulation_flags(
+         {{"--measure", "M", "A .meas, v(node), i(source), read_snm, ... or an expression of them", false, true},
+          {"--samples", "N", "Number of samples (default 10000)"},
+          {"--lhs", "", "Latin hypercube sampling"},
+          {"--quantiles", "P,P,...", "Probabilities of the quantiles to report"},
+          flags::output("--csv", "Write each sample's measures and standard normals"),
+          flags::json(),
+          flags::plot(),
+          flags::seed(),
+          flags::threads()}),
      run}};
 
 }  // namespace program::mc

@@ -1,18 +1,23 @@
 /// fetkit op: the nominal operating point, and measures of it.
 
+#include <fetkit/analysis/ngspice_run.hpp>
 #include <fetkit/circuit/dc_solution.hpp>
+#include <fetkit/circuit/deck_outline.hpp>
 #include <fetkit/circuit/measure_warnings.hpp>
 #include <fetkit/circuit/measures.hpp>
 
 #include <array>
 #include <cmath>
 #include <iostream>
+#include <type_traits>
 
 #include "butterfly_plot.hpp"
 #include "cell_report.hpp"
 #include "command.hpp"
 #include "deck.hpp"
 #include "report.hpp"
+#include "second_opinion.hpp"
+#include "solvers.hpp"
 
 namespace program::op {
 
@@ -67,8 +72,20 @@ void draw(const fetkit::Circuit& circuit, const Arguments& arguments) {
                arguments.text("--plot"), input_files(arguments, circuit.netlist()));
 }
 
-int run(const Arguments& arguments) {
-    const fetkit::Circuit circuit = load_circuit(arguments);
+std::vector<fetkit::Diagnostic> doubts(const fetkit::Circuit& circuit, const std::vector<std::string>& measures,
+                                       const fetkit::DcSolution& solution) {
+    return measures.empty() ? solution.warnings : measure_warnings(circuit, measures);
+}
+
+std::vector<fetkit::Diagnostic> doubts(const fetkit::NgspiceCircuit& circuit, const std::vector<std::string>& measures,
+                                       const fetkit::DcSolution& solution) {
+    std::vector<fetkit::Diagnostic> all = second_opinion(circuit.netlist(), circuit.cell(), measures);
+    all.insert(all.end(), solution.warnings.begin(), solution.warnings.end());
+    return all;
+}
+
+template <class AnyCircuit>
+int solve(const AnyCircuit& circuit, const Arguments& arguments) {
     const std::vector<std::string> measures = arguments.texts("--measure");
     const std::vector<double> values = measure(circuit, measures);
     // The margins open the cell and drive its lines, so they need no solution of the deck as it stands.
@@ -79,21 +96,23 @@ int run(const Arguments& arguments) {
                                [](const auto& p) { return p.kind == fetkit::Probe::Kind::name; });
         });
     const fetkit::DcSolution solution = margins_only ? fetkit::DcSolution{true, {}, {}} : solve_dc(circuit);
-    warn(measures.empty() ? solution.warnings : measure_warnings(circuit, measures));
+    warn(doubts(circuit, measures, solution));
     const bool converged =
         solution.converged && std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); });
-    if (arguments.has("--plot")) draw(circuit, arguments);
+    if constexpr (std::is_same_v<AnyCircuit, fetkit::Circuit>) {
+        if (arguments.has("--plot")) draw(circuit, arguments);
+    }
 
     const double celsius = circuit.netlist().temperature - fetkit::zero_celsius;
     Json result{{"converged", converged},        {"temperature_k", circuit.netlist().temperature},
                 {"measures", Json::object()},    {"voltages", solution.voltages},
                 {"currents", solution.currents}, {"transistors", to_json(solution.transistors)}};
-    for (std::size_t i = 0; i < measures.size(); ++i) result["measures"][measures[i]] = values[i];
+    for (std::size_t i = 0; i < measures.size(); ++i) result["measures"][fetkit::measure_name(measures[i])] = values[i];
     add_cell_levels(result, circuit.netlist(), circuit.cell(), measures);
     if (!arguments.has("--json")) {
         std::cout << "Nominal operating point at " << fetkit::format_number(celsius) << " C\n";
         for (std::size_t i = 0; i < measures.size(); ++i)
-            print_row(measures[i], with_unit(values[i], fetkit::measure_unit(measures[i]), 6));
+            print_row(fetkit::measure_name(measures[i]), with_unit(values[i], fetkit::measure_unit(measures[i]), 6));
         print_cell_levels(circuit.netlist(), circuit.cell(), measures);
         if (measures.empty()) {
             for (const auto& [node, voltage] : solution.voltages)
@@ -112,11 +131,22 @@ int run(const Arguments& arguments) {
     return not_converged;
 }
 
+int run(const Arguments& arguments) {
+    if (!uses_ngspice(arguments)) return solve(load_circuit(arguments), arguments);
+    refuse(arguments, {"--plot"}, "draws the curves of fetkit's own solver");
+    const fetkit::NgspiceCircuit circuit = load_for_ngspice(arguments);
+    if (needs_testbench(circuit.netlist(), arguments.texts("--measure")))
+        throw fetkit::InputError("a measure comes from the deck's analyses, which op does not run", "use 'fetkit run'");
+    return solve(circuit, arguments);
+}
+
 const Registration registration{
     {"op", "Nominal operating point of a deck, and measures of it",
      circuit_flags(true, {{"--measure", "M", "v(node), i(source), read_snm, ... or an expression of them", false, true},
                           {"--variables", "", "List the deck's random variables, those left out too"},
                           flags::output("--plot", "Draw an SRAM cell's butterfly curves to FILE.svg or FILE.png"),
+                          flags::simulator(),
+                          flags::timeout(),
                           flags::json(),
                           flags::seed(),
                           flags::threads()}),

@@ -33,6 +33,8 @@ inline void warn(const std::vector<fetkit::Diagnostic>& warnings) {
 [[nodiscard]] inline std::string with_unit(double value, std::string_view unit, int digits = 4) {
     constexpr std::array<const char*, 11> prefixes{"a", "f", "p", "n", "u", "m", "", "k", "M", "G", "T"};
     if (unit.empty()) return fetkit::format_number(value, digits);
+    if (unit.starts_with("dB") || unit.starts_with("rad") || unit.starts_with("deg"))
+        return fetkit::format_number(value, digits) + " " + std::string(unit);
     // Rounded first, so that 999.96 mV becomes 1 V, and two digits of 212 uV are 210, not 2.1e+02.
     const double rounded = fetkit::parse_spice_number(fetkit::format_number(value, digits)).value_or(value);
     const double step = std::floor(std::log10(std::abs(rounded)) / 3.0 + 1e-9);

@@ -6,44 +6,27 @@
 #include <fetkit/analysis/command_evaluator.hpp>
 #include <fetkit/analysis/ngspice_evaluator.hpp>
 #include <fetkit/analysis/replay.hpp>
+#include <fetkit/analysis/testbench_evaluator.hpp>
+#include <fetkit/circuit/deck_outline.hpp>
 #include <fetkit/circuit/measure_warnings.hpp>
 #include <fetkit/io/command.hpp>
 #include <fetkit/io/output_file.hpp>
-#include <fetkit/spice/read.hpp>
 #include <fetkit/spice/variable_count.hpp>
 
 #include <array>
-#include <initializer_list>
+#include <utility>
 
 #include "cell_report.hpp"
 #include "deck.hpp"
+#include "solvers.hpp"
 
 namespace program {
 namespace simulator {
 
-/// A flag that would have no effect is an error, not passed over.
-void refuse(const Arguments& arguments, std::initializer_list<const char*> flags, const std::string& reason,
-            const std::string& remedy = "leave it out") {
-    for (const char* const flag : flags) {
-        if (arguments.has(flag)) throw fetkit::InputError(std::string(flag) + ' ' + reason, remedy);
-    }
-}
-
-fetkit::ExternalOptions external_options(const Arguments& arguments) {
-    const auto show_first_few = [shown = 0](const fetkit::Diagnostic& fault) mutable {
-        constexpr int most = 3;
-        if (shown < most) warn({{fault.where, "a sample counts as unconverged: " + fault.cause, fault.remedy}});
-        if (shown == most) warn({{{}, "further failed calls are counted but not shown"}});
-        if (shown <= most) ++shown;
-    };
-    return {arguments.number("--timeout", fetkit::ExternalOptions().timeout), arguments.text("--journal"),
-            show_first_few};
-}
-
 Simulation of_command(const Arguments& arguments) {
     refuse(arguments,
            {"DECK", "--spec", "--measure", "--simulator", "--export", "--set", "--temp", "--overrides", "--cell",
-            "--vary", "--avt", "--abeta"},
+            "--vary", "--avt", "--abeta", "--accuracy", "--max-points"},
            "has no meaning with --command, whose program gives the margin itself",
            "leave it out; a program's own arguments go inside the quotes of --command");
     if (!arguments.has("--dim")) {
@@ -63,32 +46,40 @@ Simulation of_command(const Arguments& arguments) {
     return simulation;
 }
 
+/// The measures, or the margins of the specs.
+std::vector<std::string> measures_of(const Arguments& arguments, const std::string& quantity) {
+    if (quantity != "--spec") return arguments.texts(quantity);
+    std::vector<std::string> margins;
+    for (const fetkit::Spec& spec : fetkit::parse_specs(arguments.texts(quantity))) margins.push_back(spec.margin);
+    return margins;
+}
+
 template <class AnyCircuit>
 Simulation of_deck(const AnyCircuit& circuit, const Arguments& arguments, const std::string& quantity) {
     const std::vector<std::string> texts = arguments.texts(quantity);
     const bool specs = quantity == "--spec";
-    Simulation simulation{.evaluator = specs ? spec_evaluator(circuit, texts) : measure_evaluator(circuit, texts),
-                          .inputs = input_files(arguments, circuit.netlist()),
-                          .netlist = circuit.netlist(),
-                          .specs = specs ? fetkit::parse_specs(texts) : std::vector<fetkit::Spec>(),
-                          .measures = specs ? std::vector<std::string>() : texts,
-                          .cell = circuit_options(arguments).cell};
-    for (const fetkit::Spec& spec : simulation.specs) simulation.measures.push_back(spec.margin);
+    return {.evaluator = specs ? spec_evaluator(circuit, texts) : measure_evaluator(circuit, texts),
+            .inputs = input_files(arguments, circuit.netlist()),
+            .netlist = circuit.netlist(),
+            .specs = specs ? fetkit::parse_specs(texts) : std::vector<fetkit::Spec>(),
+            .measures = measures_of(arguments, quantity),
+            .cell = circuit_options(arguments).cell};
+}
+
+Simulation of_testbench(const fetkit::Testbench& bench, const Arguments& arguments, const std::string& quantity) {
+    Simulation simulation = of_deck(bench, arguments, quantity);
+    simulation.circuit = bench.circuit();
+    simulation.bench = bench;
+    warn(measure_warnings(bench, simulation.measures));
     return simulation;
 }
 
-Simulation of_ngspice(const Arguments& arguments, const std::string& quantity) {
-    refuse(arguments, {"--overrides"}, "changes fetkit's own models, which ngspice does not have");
-    const fetkit::NgspiceCircuit circuit(fetkit::read_deck(arguments.text("DECK"), deck_options(arguments)),
-                                         circuit_options(arguments), external_options(arguments));
-    warn(circuit.netlist().warnings);
-    return of_deck(circuit, arguments, quantity);
-}
-
 Simulation of_fetkit(const Arguments& arguments, const std::string& quantity) {
-    refuse(arguments, {"--journal", "--timeout"}, "is for calls of another program",
-           "add --simulator ngspice, or leave it out");
-    const fetkit::Circuit circuit = load_circuit(arguments);
+    fetkit::Netlist netlist = load_netlist(arguments);
+    if (needs_testbench(netlist, measures_of(arguments, quantity)))
+        return of_testbench(load_testbench(arguments, std::move(netlist)), arguments, quantity);
+    refuse(arguments, {"--accuracy", "--max-points"}, "is for the deck's .meas lines, and none of them is named");
+    const fetkit::Circuit circuit = load_circuit(arguments, std::move(netlist));
     Simulation simulation = of_deck(circuit, arguments, quantity);
     simulation.circuit = circuit;
     warn(measure_warnings(circuit, simulation.measures));
@@ -102,8 +93,8 @@ Simulation chosen(const Arguments& arguments, const std::string& quantity) {
         throw fetkit::InputError((arguments.has("DECK") ? quantity : "DECK") + " is missing",
                                  "give a deck and then " + quantity + ", or --command and --dim");
     }
-    const bool built_in = arguments.choice("--simulator", {"fetkit", "ngspice"}) == 0;
-    return built_in ? of_fetkit(arguments, quantity) : of_ngspice(arguments, quantity);
+    return uses_ngspice(arguments) ? of_deck(load_for_ngspice(arguments), arguments, quantity)
+                                   : of_fetkit(arguments, quantity);
 }
 
 std::string replay(const Simulation& simulation, const fetkit::Spec& spec, std::span<const double> point) {
@@ -118,7 +109,9 @@ std::string replay(const Simulation& simulation, const fetkit::Spec& spec, std::
 std::vector<Flag> simulation_flags(const std::vector<Flag>& more) {
     std::vector<Flag> all = circuit_flags(
         false,
-        {{"--simulator", "NAME", "fetkit (default), or ngspice for the deck's .tran, .ac and .meas"},
+        {flags::simulator(),
+         flags::accuracy(),
+         flags::max_points(),
          {"--command", "PROGRAM", "Instead of a deck: it reads lines of standard normals and prints a margin for each"},
          {"--dim", "D", "Numbers on each line that PROGRAM reads"},
          {"--cost", "KIND", "cheap or costly: what a call is taken to be (default: costly unless fetkit solves it)"},
@@ -162,7 +155,7 @@ Json with_conditions(Json result, const Simulation& simulation) {
 
 void check_export(const Simulation& simulation, const Arguments& arguments) {
     if (!arguments.has("--export")) return;
-    simulator::refuse(arguments, {"--overrides"}, "cannot be exported: ngspice does not have fetkit's cryogenic model");
+    refuse(arguments, {"--overrides"}, "cannot be exported: ngspice does not have fetkit's cryogenic model");
     const fetkit::OutputFile trial(arguments.text("--export"), simulation.inputs);
     for (const fetkit::Spec& spec : simulation.specs) {
         static_cast<void>(simulator::replay(simulation, spec, {}));

@@ -3,6 +3,8 @@
 
 #include <fetkit/analysis/specs.hpp>
 #include <fetkit/circuit/circuit.hpp>
+#include <fetkit/circuit/deck_outline.hpp>
+#include <fetkit/circuit/testbench.hpp>
 #include <fetkit/stats/evaluator.hpp>
 #include <fetkit/stats/yield_result.hpp>
 
@@ -12,6 +14,7 @@
 #include <vector>
 
 #include "command.hpp"
+#include "deck.hpp"
 #include "report.hpp"
 
 namespace program {
@@ -27,6 +30,12 @@ struct Simulation {
     std::vector<fetkit::Spec> specs{};            ///< One for each output, if those are a deck's specs.
     std::vector<std::string> measures{};          ///< A deck's measures, or the margins of its specs.
     fetkit::CellNodes cell{};
+    std::optional<fetkit::Testbench> bench{};  ///< If fetkit runs the deck's analyses.
+
+    /// Empty if it is not known.
+    [[nodiscard]] std::string unit_of(const std::string& measure) const {
+        return netlist ? measure_unit(*netlist, measure_called(measure, measures)) : "";
+    }
 };
 
 /// @param quantity  "--measure" or "--spec": the flag that says what a deck's outputs are

@@ -48,11 +48,13 @@ std::optional<fetkit::CellArray> array_of(const Arguments& arguments) {
 }
 
 /// Whether the specs' margins can be compared, so that the lowest of them means something.
-bool in_one_unit(const std::vector<fetkit::Spec>& specs) {
-    return std::all_of(specs.begin(), specs.end(), [&](const fetkit::Spec& spec) {
-        const std::string unit = margin_unit(spec);
-        return spec.measure == specs.front().measure || (!unit.empty() && unit == margin_unit(specs.front()));
-    });
+bool in_one_unit(const Simulation& simulation) {
+    for (std::size_t j = 1; j < simulation.specs.size(); ++j) {
+        if (simulation.specs[j].measure == simulation.specs.front().measure) continue;
+        const std::string unit = spec_unit(simulation, j);
+        if (unit.empty() || unit != spec_unit(simulation, 0)) return false;
+    }
+    return true;
 }
 
 /// The margin of each spec, and that of all together if they have one unit. `rate` is the last estimate for those, or
@@ -60,7 +62,7 @@ bool in_one_unit(const std::vector<fetkit::Spec>& specs) {
 void find_margins(Answer& answer, const Simulation& simulation, fetkit::YieldOptions options) {
     const std::size_t specs = simulation.evaluator.outputs.size();
     const std::size_t budget = options.budget;
-    if (in_one_unit(simulation.specs)) {
+    if (in_one_unit(simulation)) {
         if (specs > 1) options.budget = (budget + specs) / (specs + 1);
         answer.lowest = margin_at_sigma(simulation.evaluator, answer.sigma, options);
         answer.rate = answer.lowest->yield;
@@ -103,7 +105,7 @@ Answer estimate(const Simulation& simulation, fetkit::YieldOptions options, cons
     const std::optional<fetkit::CellArray> array = array_of(arguments);
     Answer answer;
     if (arguments.has("--sigma")) {
-        if (array && !in_one_unit(simulation.specs)) {
+        if (array && !in_one_unit(simulation)) {
             throw fetkit::InputError(
                 "--cells with --sigma moves all specs by one margin, but these have different units",
                 "leave one of the two out");

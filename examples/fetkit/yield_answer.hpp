@@ -38,7 +38,10 @@ struct Answer {
 
 /// Empty if it is not known.
 [[nodiscard]] inline std::string spec_unit(const Simulation& simulation, std::size_t output) {
-    return simulation.specs.empty() ? "" : margin_unit(simulation.specs.at(output));
+    if (simulation.specs.empty()) return "";
+    const fetkit::Spec& spec = simulation.specs.at(output);
+    const std::string unit = margin_unit(spec);
+    return unit.empty() ? simulation.unit_of(spec.measure) : unit;
 }
 
 }  // namespace program::yield
