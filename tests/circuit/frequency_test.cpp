@@ -89,8 +89,27 @@ TEST_CASE("ac: the phase is unwrapped, so a negative margin reads as one") {
         deck += "c" + n + " n" + n + " 0 1u\n";
     }
     check_measures(bench_of(deck), {{"angle", -5.0 * std::acos(std::pow(100.0, -0.2))}});
-    for (double angle = -3.1; angle < 3.2; angle += 0.1)
+    // Without loss it turns as it does with a little: down at a tank's pole, and up at a twin T's zero.
+    const std::string beyond = ".ac dec 1 1 1g\n.meas ac angle find vp(out) at=100meg\n";
+    check_measures(bench_of("i1 0 out ac 1\nl1 out 0 1u\nc1 out 0 1n\n" + beyond), {{"angle", -0.5 * pi}});
+    const double x = 2.0 * pi * 100.0;
+    check_measures(
+        bench_of("v1 in 0 ac 1\nr1 in a 1k\nr2 a out 1k\nc3 a 0 2n\nc1 in b 1n\nc2 b out 1n\nr3 b 0 500\n" + beyond),
+        {{"angle", std::atan(4.0 * x / (x * x - 1.0))}});
+    for (int tenths = -31; tenths <= 31; ++tenths) {
+        const double angle = 0.1 * tenths;
         CHECK_THAT(detail::angle_in_lanes({3.0 * std::cos(angle), 3.0 * std::sin(angle)})[0], WithinAbs(angle, 1e-13));
+    }
+}
+
+TEST_CASE("a signal that cancels to rounding does not stall the walk") {
+    const Testbench bridge(parse_deck("* bridge\nv1 in 0 ac 1\nr1 in a 1k\nc1 a 0 3n\nr2 in b 3k\nc2 b 0 1n\n"
+                                      ".ac dec 1 1 1g\n.meas ac rest max vm(a,b)\n.meas ac level max vdb(a,b)\n"
+                                      ".meas ac angle max vp(a,b)\n.noise v(a,b) v1 dec 1 1 1e12\n"),
+                           CircuitOptions{}, {.max_points = 500});
+    const std::vector<double> found = measure(bridge, {"rest", "onoise_total", "level", "angle", "inoise_total"});
+    CHECK(found[0] < 1e-12);
+    CHECK_THAT(found[1], WithinRel(std::sqrt(boltzmann * room * (1.0 / 3e-9 + 1.0 / 1e-9)), 1e-3));
 }
 
 TEST_CASE("ac: sources of all kinds, couplings and ports give ngspice's waveforms") {

@@ -77,7 +77,9 @@ public:
 
     /// Sums the admittances as series, which factorise() then takes in each lane whose frequency is low enough for
     /// all its elements: omega tau is at most `largest_angle`. That is many times faster, but gives no noise.
-    void expand(double largest_angle) {
+    /// @param loss  a loss tangent for every capacitance and inductance
+    void expand(double largest_angle, double loss) {
+        loss_ = loss;
         series_loads_.resize(equations_.load_size);
         Pack longest = 0.0;
         for (std::size_t i = 0; i < elements_.size(); ++i) {
@@ -98,8 +100,12 @@ public:
         const PackMask expanded = omega <= series_limit_;
         const std::span<Complex<Pack>> matrix = system_.matrix();
         if (any(expanded)) {
-            for (std::size_t i = 0; i < matrix.size(); ++i) matrix[i] = sum_at(series_[i], omega);
-            for (std::size_t i = 0; i < border_.size(); ++i) border_[i] = sum_at(series_[matrix.size() + i], omega);
+            const auto sum = [&](const Series& series) {
+                const Complex<Pack> y = sum_at(series, omega);
+                return Complex<Pack>{y.re + loss_ * y.im, y.im};
+            };
+            for (std::size_t i = 0; i < matrix.size(); ++i) matrix[i] = sum(series_[i]);
+            for (std::size_t i = 0; i < border_.size(); ++i) border_[i] = sum(series_[matrix.size() + i]);
         }
         if (any(lanes && !expanded)) load_in_full(frequency, !expanded);
         for (std::size_t i = 0; i < border_.size(); ++i) border_[i].re += layout_.constants[i];
@@ -203,6 +209,7 @@ private:
     std::vector<Series> series_;  ///< By entry, as the next.
     std::vector<Complex<Pack>> sums_;
     Pack series_limit_ = -1.0;  ///< [rad/s]
+    double loss_ = 0.0;
     LinearSystem<Complex<Pack>> system_;
     std::vector<Complex<Pack>> border_;
     std::vector<Complex<Pack>> right_side_;

@@ -129,10 +129,14 @@ public:
         circuit_.hold([&](const Term& term) { return dc.bias_of(term, dc.voltages); });
         // A series errs by (omega tau)^2 of the loss that the resistors cause, which may be all that damps a tank.
         constexpr double waveform_accuracy = 1e-7;
-        if (!with_noise_) circuit_.expand(0.5 * std::sqrt(use_ == PointUse::measures ? accuracy() : waveform_accuracy));
+        // At a pole or zero on the axis a phase turns by pi, and a trace of loss says which way.
+        constexpr double least_loss = 1e-12;
+        const bool measures = use_ == PointUse::measures;
+        if (!with_noise_)
+            circuit_.expand(0.5 * std::sqrt(measures ? accuracy() : waveform_accuracy), measures ? least_loss : 0.0);
         take_samples(start_.samples());
         std::fill(curves_.begin(), curves_.end(), Curve{});
-        if (use_ == PointUse::measures) {
+        if (measures) {
             walk_freely(solved, sink, failures);
         } else {
             walk_the_grid(solved, sink, failures);

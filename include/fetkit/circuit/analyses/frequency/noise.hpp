@@ -6,6 +6,7 @@
 #include <fetkit/numeric/config.hpp>
 
 #include <cstddef>
+#include <limits>
 #include <map>
 #include <memory>
 #include <span>
@@ -37,7 +38,9 @@ private:
             const Pack divisor = wanted_[i] == at_input ? magnitude(gain.value) : Pack(1.0);
             const Pack rounding = wanted_[i] == at_input ? gain.rounding / divisor : Pack(0.0);
             curves[i].value = sqrt(select(density < 0.0, 0.0, density)) / divisor;  // Rounding may leave it below.
-            curves[i].allowed = (curve_share * accuracy() + rounding) * curves[i].value;
+            // One over a gain that is all rounding scatters without bound.
+            curves[i].allowed = select(rounding < 1.0, (curve_share * accuracy() + rounding) * curves[i].value,
+                                       std::numeric_limits<double>::infinity());
         }
     }
 

@@ -95,7 +95,7 @@ private:
             const Pack early = select(step.inverse[2] != 0.0, of_parabola * trial.third, of_line * trial.trail.second);
             const Pack error = select(has_fourth_, of_cubic * (trial.third - histories_[i].third), early);
             const Pack ratio = abs(error) / curves[i].allowed;
-            worst = select(ratio > worst, ratio, worst);
+            worst = select(is_finite(ratio) && ratio > worst, ratio, worst);
         }
         return worst;
     }
