@@ -1,6 +1,8 @@
 #include <fetkit/analysis/testbench_evaluator.hpp>
 #include <fetkit/circuit.hpp>
 #include <fetkit/circuit/analyses/frequency/complex_parts.hpp>
+#include <fetkit/circuit/waveform_results.hpp>
+#include <fetkit/extract/rf/extract_cell.hpp>
 
 #include <cmath>
 #include <complex>
@@ -283,6 +285,19 @@ TEST_CASE("sp: sky130's RF transistor has ngspice's S-parameters", "[conformance
         }
     }
     CHECK(worst < 1e-3);
+}
+
+TEST_CASE("sp: the RF extraction fits that transistor", "[conformance]") {
+    const auto simulated = [](double vg, double vd) {
+        return sparameters(waveforms_of(rf_bench(vg, vd) + ".sp lin 40 1g 40g\n"));
+    };
+    const auto check_fit = [](const std::vector<SParameters>& biases, double tolerance) {
+        const rf::Extraction fit = rf::extract_cell(biases, std::nullopt, {.starts = 3});
+        for (const double error : fit.biases.at(0).error) CHECK(error < tolerance);
+    };
+    const SParameters hot = simulated(0.9, 1.2);
+    check_fit({hot}, 2e-3);
+    check_fit({hot, simulated(0.0, 0.0)}, 1.1e-2);
 }
 
 }  // namespace frequency_test
