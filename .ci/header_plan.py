@@ -19,9 +19,10 @@ del texts["fetkit/mpi.hpp"]
 
 
 @functools.cache
-def includes(header, compiled):
+def includes(header: str, compiled: bool) -> list[str]:
     """What it is sure to include. Of the conditions, only those on the compiled kernels are known here."""
-    found, taken = [], []
+    found: list[str] = []
+    taken: list[bool] = []
     for line in texts.get(header, "").splitlines():
         if line.startswith("#if"):
             taken.append(not compiled and line in ("#ifndef FETKIT_COMPILED", "#ifndef FETKIT_EXTERN_KERNELS"))
@@ -35,7 +36,7 @@ def includes(header, compiled):
 
 
 @functools.cache
-def reach(header, compiled):
+def reach(header: str, compiled: bool) -> set[str]:
     reached, waiting = {header}, [header]
     while waiting:
         new = set(includes(waiting.pop(), compiled)) - reached
@@ -45,20 +46,27 @@ def reach(header, compiled):
 
 
 @functools.cache
-def cost(header, compiled):
+def cost(header: str, compiled: bool) -> int:
     """Rough, in bytes of our own code that take as long to parse."""
-    foreign = lambda name: 200_000 if "/" in name else 15_000
+
+    def foreign(name: str) -> int:
+        return 200_000 if "/" in name else 15_000
+
     return sum(len(texts[name]) if name in texts else foreign(name) for name in reach(header, compiled))
 
 
-def choose_bases(headers, compiled):
+def choose_bases(headers: list[str], compiled: bool) -> dict[str, str]:
     """For each header, the precompiled one to start from. They are added while one saves more than it costs."""
     # An interface and its impl/ include each other, and neither may lean on the other.
-    users = {base: [h for h in headers if base in reach(h, compiled) and h not in reach(base, compiled)] for base in texts}
-    chosen = {}
-    saved = lambda header: cost(chosen[header], compiled) if header in chosen else 0
+    users = {
+        base: [h for h in headers if base in reach(h, compiled) and h not in reach(base, compiled)] for base in texts
+    }
+    chosen: dict[str, str] = {}
 
-    def gain(base):
+    def saved(header: str) -> int:
+        return cost(chosen[header], compiled) if header in chosen else 0
+
+    def gain(base: str) -> int:
         own = cost(base, compiled)
         return sum(max(0, own - saved(user)) for user in users[base]) - saved(base) - own // 2
 
