@@ -1,6 +1,7 @@
 #pragma once
 /// The table of `iv` as a picture.
 
+#include "common/legend.hpp"
 #include "common/plot.hpp"
 #include "iv_table.hpp"
 
@@ -90,8 +91,8 @@ inline void add_small_signal_panels(std::span<const Row> rows, const Columns& co
                 panels.push_back({label,
                                   {swept == gate_voltage ? "Vg (V)" : "Vd (V)"},
                                   {label + " (fF)"},
-                                  curves(rows, swept, column(swept), column(i, 1e-15)),
-                                  plot::Legend::below});
+                                  curves(rows, swept, column(swept), column(i, 1e-15))});
+                panels.back().legend = emptiest_corner(panels.back());
                 if (!panels.back().series.empty()) break;
             }
         }

@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/legend.hpp"
 #include "common/plot.hpp"
 
 namespace program {
@@ -77,33 +78,6 @@ inline plot::Series series(const std::vector<double>& x, const std::vector<doubl
         line.y.push_back(y[k]);
     }
     return line;
-}
-
-/// The corner of the panel that the fewest curves pass through.
-inline plot::Legend emptiest_corner(const plot::Panel& panel) {
-    const auto along = [](double value, const plot::Axis& axis) {
-        return axis.scale == plot::Scale::log ? std::log(value) : value;
-    };
-    std::vector<double> x;
-    std::vector<double> y;
-    for (const plot::Series& line : panel.series) {
-        for (std::size_t k = 0; k < line.x.size(); ++k) {
-            if (!std::isfinite(along(line.y[k], panel.y))) continue;
-            x.push_back(along(line.x[k], panel.x));
-            y.push_back(along(line.y[k], panel.y));
-        }
-    }
-    const auto [left, right] = std::minmax_element(x.begin(), x.end());
-    const auto [bottom, top] = std::minmax_element(y.begin(), y.end());
-    constexpr double side = 0.35;         // Of a legend, as a share of the panel's.
-    std::array<std::size_t, 4> points{};  // In the order of plot::Legend.
-    for (std::size_t k = 0; k < x.size(); ++k) {
-        const double across = (x[k] - *left) / (*right - *left);
-        const double up = (y[k] - *bottom) / (*top - *bottom);
-        if (std::min(across, 1.0 - across) < side && std::min(up, 1.0 - up) < side)
-            ++points.at((up < side ? 2U : 0U) + (across < side ? 1U : 0U));
-    }
-    return static_cast<plot::Legend>(std::min_element(points.begin(), points.end()) - points.begin());
 }
 
 /// Adds nothing if the analysis has none of these signals.

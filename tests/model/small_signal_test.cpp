@@ -8,7 +8,7 @@
 namespace small_signal_test {
 using namespace fetkit;
 
-constexpr std::array<ParameterInfo, 1> rows{{{"type", "", 1.0, {-1.0, 1.0}, ParameterKind::option}}};
+inline constexpr std::array<ParameterInfo, 1> rows{{{"type", "", 1.0, {-1.0, 1.0}, ParameterKind::option}}};
 constexpr double gm = 2e-3, gds = 1e-4, cgs = 30e-15, overlap = 8e-15, junction = 20e-15;
 constexpr double rd = 40.0, rs = 25.0, rg = 300.0, rii = 150.0, rb = 500.0;
 constexpr double channel_noise = 3e-23, gate_noise = 2e-24, cross = 4e-24, kelvin = 300.0;

@@ -91,23 +91,23 @@ public:
         std::vector<NominalMeasure> fine = nominal_measures(circuit_, asked, asked.accuracy, names_);
         if (fine.empty()) return;
         crude_ = nominal_measures(circuit_, asked, crude_accuracy_, names_);
-        std::vector<NominalMeasure> coarse = crude_;
         // The finer value is off by a third of the difference if errors fall evenly; half allows for their scatter.
-        const auto unsettled = [&](std::size_t i) { return fine[i].differs_from(coarse[i], 2.0 * asked.accuracy); };
+        const auto unsettled = [&](std::size_t i) { return fine[i].differs_from(crude_[i], 2.0 * asked.accuracy); };
         for (int round = 0; round < most_rounds; ++round) {
             bool refine = false;
             for (std::size_t i = 0; i < fine.size(); ++i) refine = refine || unsettled(i);
             if (!refine) return;
             std::optional<std::vector<NominalMeasure>> finer = refined(fine);
             if (!finer) break;
-            coarse = std::exchange(fine, std::move(*finer));
+            crude_ = std::exchange(fine, std::move(*finer));
+            crude_accuracy_ = options_.accuracy;
             options_.accuracy /= refinement;
         }
         for (std::size_t i = 0; i < fine.size(); ++i) {
             if (!unsettled(i)) continue;
             warnings_.push_back({circuit_.netlist().locate(fine[i].place),
                                  "'" + fine[i].name + "' has not converged: finer steps moved its nominal value from " +
-                                     format_number(coarse[i].value, 5) + " to " + format_number(fine[i].value, 5),
+                                     format_number(crude_[i].value, 5) + " to " + format_number(fine[i].value, 5),
                                  "it may be zero but for numerical error; if not, ask for more accuracy"});
         }
     }
@@ -162,8 +162,8 @@ private:
     Circuit circuit_;
     std::vector<std::string> names_;
     SimulationOptions options_;
-    double crude_accuracy_;
-    std::vector<NominalMeasure> crude_;
+    double crude_accuracy_;              ///< One refinement short of that,
+    std::vector<NominalMeasure> crude_;  ///< and the measures there.
     std::vector<Diagnostic> warnings_;
 };
 
