@@ -7,6 +7,7 @@
 
 #include <fetkit/circuit/circuit.hpp>
 #include <fetkit/circuit/simulation_options.hpp>
+#include <fetkit/circuit/waveforms.hpp>
 #include <fetkit/circuit/with_charges.hpp>
 #include <fetkit/model/error.hpp>
 #include <fetkit/numeric/config.hpp>
@@ -49,23 +50,6 @@ private:
 
 /// The names that need a Testbench: the deck's `.meas` lines in order, and the two totals if it has a `.noise`.
 [[nodiscard]] std::vector<std::string> deck_measures(const Netlist& netlist);
-
-/// What one analysis gave along its way.
-struct Waveforms {
-    struct Signal {
-        std::string name;  ///< `v(out)`, `i(vdd)`, `onoise_spectrum`, ...
-        std::vector<double> values{};
-        std::vector<double> imaginary{};  ///< Empty unless the analysis is complex.
-    };
-    std::string analysis{};  ///< ".tran", ".ac", ...
-    std::string abscissa{};  ///< "time", "frequency", or what is swept.
-    std::string unit{};
-    std::vector<double> points{};
-    std::vector<Signal> signals{};
-
-    /// Throws InputError if there is none of that name.
-    [[nodiscard]] const Signal& operator[](const std::string& name) const;
-};
 
 struct RunOptions {
     std::vector<std::string> measures{};  ///< Further ones, after the deck's own.

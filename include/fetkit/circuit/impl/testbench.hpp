@@ -5,14 +5,12 @@
 #include <fetkit/circuit/measure_warnings.hpp>
 #include <fetkit/circuit/testbench.hpp>
 #include <fetkit/numeric/config.hpp>
-#include <fetkit/spice/text/listing.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <span>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -82,16 +80,6 @@ FETKIT_ENTRY std::vector<std::string> deck_measures(const Netlist& netlist) {
         if (wanted && std::count(names.begin(), names.end(), total) == 0) names.emplace_back(total);
     }
     return names;
-}
-
-FETKIT_ENTRY const Waveforms::Signal& Waveforms::operator[](const std::string& name) const {
-    std::vector<std::string_view> known;
-    for (const Signal& signal : signals) {
-        if (signal.name == detail::to_lower(name)) return signal;
-        known.emplace_back(signal.name);
-    }
-    throw InputError(analysis + " has no signal '" + name + "'",
-                     "use one of " + detail::spice::list_nearest(name, known));
 }
 
 FETKIT_ENTRY RunResult run(const Testbench& bench, const RunOptions& options) {

@@ -2,7 +2,7 @@
 /// Keeping an analysis's points as waveforms.
 
 #include <fetkit/circuit/analyses/analysis.hpp>
-#include <fetkit/circuit/testbench.hpp>
+#include <fetkit/circuit/waveforms.hpp>
 #include <fetkit/numeric/config.hpp>
 
 #include <string>
