@@ -20,9 +20,7 @@ struct Evaluated {
     [[nodiscard]] Vector point(Index i) const { return x.col(i); }
 
     /// Whether every output has a finite value there.
-    [[nodiscard]] bool has_result(Index i) const {
-        return std::ranges::all_of(entries(outputs, i), [](double value) { return std::isfinite(value); });
-    }
+    [[nodiscard]] bool has_result(Index i) const { return outputs.col(i).allFinite(); }
 
     [[nodiscard]] Evaluated pick(const Indices& which) const {
         return {rare::pick(x, which), rare::pick(outputs, which), rare::pick(margin, which)};
@@ -49,8 +47,8 @@ struct Evaluated {
         rare::append(margin, more.margin);
     }
     void assign(Index i, const Evaluated& from, Index j) {
-        std::ranges::copy(entries(from.x, j), x.col(i).data());
-        std::ranges::copy(entries(from.outputs, j), outputs.col(i).data());
+        std::copy_n(from.x.col(j).data(), from.x.rows(), x.col(i).data());
+        std::copy_n(from.outputs.col(j).data(), from.outputs.rows(), outputs.col(i).data());
         margin[i] = from.margin[j];
     }
 };

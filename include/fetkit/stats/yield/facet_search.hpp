@@ -86,7 +86,7 @@ private:
             const double margin = known.margin[i];
             const double shortfall = (predicted[i] - margin - bend_allowance * std::abs(margin)) / slopes[i];
             const bool suspect = std::isfinite(margin) && shortfall > least_shortfall;
-            return suspect ? shortfall / std::sqrt(1.0 + std::ranges::min(entries(reach, i))) : 0.0;
+            return suspect ? shortfall / std::sqrt(1.0 + reach.col(i).minCoeff()) : 0.0;
         });
         for (const Index i : probed_) suspicion[i] = 0.0;
         return suspicion.maxCoeff() > 0.0 ? index_of_most(suspicion) : -1;

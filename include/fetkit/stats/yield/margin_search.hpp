@@ -62,8 +62,7 @@ private:
         run_.evaluate_nominal();
         const Evaluated finite = plain.pick(where(plain.size(), [&](Index i) { return plain.has_result(i); }));
         if (finite.size() < least_sample) return false;
-        const Vector least =
-            tabulate(finite.size(), [&](Index i) { return std::ranges::min(entries(finite.outputs, i)); });
+        const Vector least = tabulate(finite.size(), [&](Index i) { return finite.outputs.col(i).minCoeff(); });
         const Vector sorted = pick(least, lowest(least, least.size()));
         spread_ = 0.5 * (sorted[sorted.size() * 84 / 100] - sorted[sorted.size() * 16 / 100]);
         trials_.push_back({sorted[sorted.size() / 2], 0.0});

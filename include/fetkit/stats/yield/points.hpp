@@ -88,7 +88,8 @@ requires std::same_as<std::invoke_result_t<Column, Index>, Vector>
 
 [[nodiscard]] inline Matrix pick(const Matrix& points, const Indices& which) {
     Matrix picked(points.rows(), length(which));
-    for (Index j = 0; j < picked.cols(); ++j) std::ranges::copy(entries(points, at(which, j)), picked.col(j).data());
+    for (Index j = 0; j < picked.cols(); ++j)
+        std::copy_n(points.col(at(which, j)).data(), points.rows(), picked.col(j).data());
     return picked;
 }
 

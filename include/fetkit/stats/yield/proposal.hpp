@@ -115,7 +115,8 @@ private:
         const double per_variable = std::log(std::sqrt(2.0 * std::numbers::pi) / (2.0 * box_half_width));
         return tabulate(points.cols(), [&](Index i) {
             const auto within = [this](double x) { return std::abs(x) <= box_half_width; };
-            const bool inside = std::ranges::all_of(entries(points, i), within);
+            const std::span<const double> point = entries(points, i);
+            const bool inside = std::all_of(point.begin(), point.end(), within);
             return inside ? real(points.rows()) * per_variable + 0.5 * norms[i] : -infinity;
         });
     }

@@ -140,9 +140,7 @@ public:
     }
 
     [[nodiscard]] static Index count_unconverged(const Matrix& outputs) {
-        return length(where(outputs.cols(), [&](Index i) {
-            return std::ranges::any_of(entries(outputs, i), [](double value) { return std::isnan(value); });
-        }));
+        return length(where(outputs.cols(), [&](Index i) { return outputs.col(i).hasNaN(); }));
     }
 
     [[nodiscard]] Evaluated label(const Matrix& points, const Matrix& outputs) const {

@@ -100,9 +100,7 @@ private:
             const Index size = std::min(block_size, count - block * block_size);
             const Matrix points = plain_ ? draws.normals(dimension, size) : proposal_.sample(size, draws);
             const Matrix values = run_->call(points, worker);
-            const Indices failed = where(size, [&](Index i) {
-                return !std::ranges::all_of(entries(values, i), [](double value) { return value >= 0.0; });
-            });
+            const Indices failed = where(size, [&](Index i) { return !(values.col(i).array() >= 0.0).all(); });
             const Matrix failing = pick(points, failed);
             const Matrix margins = pick(values, failed);
             std::vector<double> message = to_list(proposal_.weights(failing));
