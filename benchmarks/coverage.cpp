@@ -96,7 +96,7 @@ void print_agreement(const Evaluator& ours, const Evaluator& peer, std::size_t s
 void run(const std::filesystem::path& deck, std::size_t seeds) {
     const Netlist netlist = read_deck(deck);
     const Evaluator evaluator = spec_evaluator(Circuit(netlist), {comment(deck, "spec")});
-    const double error = 0.015 * std::min(1.0, std::sqrt(default_seeds / static_cast<double>(seeds)));
+    const double error = 0.025 * std::min(1.0, std::sqrt(default_seeds / static_cast<double>(seeds)));
     const YieldResult reference = estimate_yield(
         evaluator, {.method = YieldMethod::mc, .target_cov = error, .seed = reference_seed, .threads = 1});
     std::printf("%-15s %9zu %9.2e", deck.stem().string().c_str(), evaluator.variables.size(), reference.pf);
