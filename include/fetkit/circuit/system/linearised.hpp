@@ -148,12 +148,16 @@ public:
     std::span<const Pack> respond(std::span<const Pack> drive_changes) {
         std::fill(response_.begin(), response_.end(), Pack(0.0));
         std::fill(right_side_.begin(), right_side_.end(), Pack(0.0));
-        if (!response_.empty()) cancel(changes(response_, drive_changes).currents, response_);
+        if (!response_.empty()) cancel(changes<Nodes::with_a_law>(response_, drive_changes).currents, response_);
         return response_;
     }
 
+    /// Whose currents are wanted. Most of a cell's nodes hang on sources, and have no law to meet.
+    enum class Nodes { all, with_a_law };
+
     /// What given changes of the unknowns and drives do at the nodes. No drive changes means none moves. With other
     /// `loads` than the currents, such as charges, the changes are theirs.
+    template <Nodes Wanted = Nodes::all>
     const NodeValues& changes(std::span<const Pack> unknown_changes, std::span<const Pack> drive_changes,
                               std::span<const Pack> loads = {}) {
         spread(unknown_changes, drive_changes, false, change_.voltages);
@@ -162,6 +166,11 @@ public:
             const std::span<const Pack> ports = port_voltages(term, change_.voltages);
             const Pack* load = (loads.empty() ? loads_.data() : loads.data()) + term.first_load;
             for (const Between& branch : term.branches) {
+                if (Wanted == Nodes::with_a_law && equations_.row[branch.from] == no_index &&
+                    equations_.row[branch.to] == no_index) {
+                    load += ports.size() + 1;
+                    continue;
+                }
                 Pack change = 0.0;
                 for (const Pack& port : ports) change += *++load * port;
                 send(change, branch, change_.currents);
