@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <memory>
 #include <new>
@@ -23,6 +24,11 @@ struct PaddingAllocator {
     PaddingAllocator() = default;
     template <class U>
     PaddingAllocator(const PaddingAllocator<U>& /*other*/) {}
+
+    /// Leaves room for the padding in the largest object that there can be.
+    [[nodiscard]] static constexpr std::size_t max_size() {
+        return (static_cast<std::size_t>(PTRDIFF_MAX) - alignment - sizeof(void*)) / sizeof(T);
+    }
 
     [[nodiscard]] T* allocate(std::size_t count) {
         std::size_t space = count * sizeof(T) + alignment;
